@@ -1,0 +1,99 @@
+import { PleatError, quoted, SqlState } from './errors.js';
+import { didYouMean } from './names.js';
+
+export const MAX_VECTOR_SIZE = 2048;
+export const MAX_ROW_GROUP_SIZE = 131_072;
+const MAX_THREADS = 256;
+const SIZE_UNITS = ['', 'k', 'm', 'g', 't'];
+
+interface Setting<T> {
+  readonly expected: string;
+  parse(text: string): T | undefined;
+}
+
+function whole(least: number, greatest: number): Setting<number> {
+  return {
+    expected: `a whole number from ${least} to ${greatest}`,
+    parse: (text) =>
+      /^\d+$/.test(text) && Number(text) >= least && Number(text) <= greatest ? Number(text) : undefined,
+  };
+}
+
+function choice<const T extends string>(...values: T[]): Setting<T> {
+  return {
+    expected: `one of ${values.map((value) => `'${value}'`).join(', ')}`,
+    parse: (text) => values.find((value) => value === ({ true: 'on', false: 'off' }[text] ?? text)),
+  };
+}
+
+const size: Setting<number> = {
+  expected: "a size such as '512MB'",
+  parse(text) {
+    const match = /^(\d+(?:\.\d+)?) *(?:([kmgt])(i?))?b?$/.exec(text);
+    if (!match) return undefined;
+    const bytes = Math.floor(Number(match[1]) * (match[3] ? 1024 : 1000) ** SIZE_UNITS.indexOf(match[2] ?? ''));
+    return bytes > 0 && Number.isSafeInteger(bytes) ? bytes : undefined;
+  },
+};
+
+const toggle = choice('on', 'off');
+
+const SETTINGS = {
+  threads: whole(1, MAX_THREADS),
+  memory_limit: size,
+  optimizer: toggle,
+  vector_size: whole(1, MAX_VECTOR_SIZE),
+  row_group_size: whole(1, MAX_ROW_GROUP_SIZE),
+  /** Work on fewer rows than this stays on the calling thread. */
+  parallel_threshold: whole(0, 2 ** 31),
+  /** Filters on stored values, zone maps and dictionary codes. */
+  encoded_scans: toggle,
+  /** Arrays instead of hash tables, for joins and groups on dense keys. */
+  direct_arrays: toggle,
+  /** A join's build keys as a filter in the scans of its probe side. */
+  key_filters: toggle,
+  top_n: toggle,
+  build_side: choice('auto', 'left', 'right'),
+};
+
+export type SettingName = keyof typeof SETTINGS;
+export type Settings = { readonly [Name in SettingName]: NonNullable<ReturnType<(typeof SETTINGS)[Name]['parse']>> };
+
+export function defaultSettings(cores: number): Settings {
+  return {
+    threads: Math.min(cores, MAX_THREADS),
+    memory_limit: 4_000_000_000,
+    optimizer: 'on',
+    vector_size: MAX_VECTOR_SIZE,
+    row_group_size: MAX_ROW_GROUP_SIZE,
+    parallel_threshold: 50_000,
+    encoded_scans: 'on',
+    direct_arrays: 'on',
+    key_filters: 'on',
+    top_n: 'on',
+    build_side: 'auto',
+  };
+}
+
+export function settingName(name: string): SettingName {
+  const lower = name.toLowerCase();
+  if (Object.hasOwn(SETTINGS, lower)) return lower as SettingName;
+  throw new PleatError(
+    SqlState.undefinedObject,
+    `there is no setting ${quoted(name)}${didYouMean(name, Object.keys(SETTINGS))}`,
+  );
+}
+
+export function withSetting(settings: Settings, name: SettingName, text: string): Settings {
+  const value = SETTINGS[name].parse(text.trim().toLowerCase());
+  if (value !== undefined) return { ...settings, [name]: value };
+  throw new PleatError(
+    SqlState.invalidParameterValue,
+    `${name} must be ${SETTINGS[name].expected}, not ${quoted(text)}`,
+  );
+}
+
+export function formatSize(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), SIZE_UNITS.length - 1);
+  return `${Number((bytes / 1000 ** power).toPrecision(4))}${(SIZE_UNITS[power] ?? '').toUpperCase()}B`;
+}

@@ -1,0 +1,210 @@
+// Operators, loosest first: OR, AND, NOT, predicates, ||, + and -, * / and %, signs, and ::.
+import type { IToken } from 'chevrotain';
+import type { Position } from '../types/errors.js';
+import type { BinaryOperator, ComparisonOperator, Expression } from './ast.js';
+import { call, OperandGrammar } from './operand-grammar.js';
+import { Comparison, DoubleColon, K, Minus, Operator, Plus } from './tokens.js';
+
+const BINDING: Readonly<Record<string, number>> = { '||': 1, '+': 2, '-': 2, '*': 3, '/': 3, '%': 3 };
+const OPPOSITE: Record<ComparisonOperator, ComparisonOperator> = {
+  '=': '<>',
+  '<>': '=',
+  '<': '>=',
+  '<=': '>',
+  '>': '<=',
+  '>=': '<',
+};
+
+function bindingOf(token: IToken): number {
+  return BINDING[token.image] ?? 0;
+}
+
+function comparisonOf({ image }: IToken): ComparisonOperator {
+  return image === '==' ? '=' : image === '!=' ? '<>' : (image as ComparisonOperator);
+}
+
+function negatedIf(negated: boolean, operand: Expression): Expression {
+  return negated ? { kind: 'not', operand, at: operand.at } : operand;
+}
+
+function connect(kind: 'and' | 'or', operands: Expression[], at: Position): Expression {
+  return operands.length === 1 && operands[0] ? operands[0] : { kind, operands, at };
+}
+
+export abstract class ExpressionGrammar extends OperandGrammar {
+  protected readonly expression = this.RULE('expression', (): Expression => {
+    const at = this.here();
+    const operands: Expression[] = [];
+    this.nested(() => {
+      this.AT_LEAST_ONE_SEP({
+        SEP: K.OR,
+        DEF: () => operands.push(this.SUBRULE(this.conjunction)),
+        ERR_MSG: 'an expression',
+      });
+    });
+    return connect('or', operands, at);
+  });
+
+  private readonly conjunction = this.RULE('conjunction', (): Expression => {
+    const at = this.here();
+    const operands: Expression[] = [];
+    this.AT_LEAST_ONE_SEP({
+      SEP: K.AND,
+      DEF: () => operands.push(this.SUBRULE(this.negation)),
+      ERR_MSG: 'an expression',
+    });
+    return connect('and', operands, at);
+  });
+
+  private readonly negation = this.RULE('negation', (): Expression => {
+    const { depth } = this;
+    const negations: Position[] = [];
+    this.MANY(() => {
+      negations.push(this.at(this.CONSUME(K.NOT)));
+      this.descend();
+    });
+    let result = this.SUBRULE(this.value);
+    this.MANY1({
+      GATE: () => !this.sees(1, K.NOT) || this.sees(2, K.IN, K.BETWEEN, K.LIKE, K.ILIKE),
+      DEF: () => {
+        this.descend();
+        result = this.SUBRULE(this.predicate, { ARGS: [result] });
+      },
+    });
+    this.depth = depth;
+    return negations.reduceRight((operand, at): Expression => ({ kind: 'not', operand, at }), result);
+  });
+
+  private readonly predicate = this.RULE('predicate', (left: Expression): Expression =>
+    this.OR([
+      { ALT: () => this.SUBRULE(this.comparison, { ARGS: [left] }) },
+      { ALT: () => this.SUBRULE(this.isTest, { ARGS: [left] }) },
+      { ALT: () => negatedIf(this.accept(0, K.NOT), this.SUBRULE(this.membership, { ARGS: [left] })) },
+    ]),
+  );
+
+  private readonly comparison = this.RULE('comparison', (left: Expression): Expression => {
+    const at = this.here();
+    const operator = comparisonOf(this.CONSUME(Comparison));
+    return this.OR<Expression>({
+      ERR_MSG: 'an expression',
+      DEF: [
+        { ALT: () => ({ kind: 'binary', operator, left, right: this.SUBRULE(this.value), at }) },
+        {
+          ALT: () => {
+            // x > ALL (q) is NOT (x <= ANY (q)), in three-valued logic too.
+            const all = this.oneOf(1, K.ANY, K.SOME, K.ALL).tokenType === K.ALL;
+            const query = this.SUBRULE(this.subquery);
+            return negatedIf(all, {
+              kind: 'any',
+              operator: all ? OPPOSITE[operator] : operator,
+              operand: left,
+              query,
+              at,
+            });
+          },
+        },
+      ],
+    });
+  });
+
+  private readonly isTest = this.RULE('isTest', (left: Expression): Expression => {
+    const at = this.at(this.CONSUME(K.IS));
+    const negated = this.accept(0, K.NOT);
+    const distinctFrom = (right: Expression): Expression => ({
+      kind: 'binary',
+      operator: 'is distinct from',
+      left,
+      right,
+      at,
+    });
+    const test = this.OR<Expression>([
+      { ALT: () => ({ kind: 'is null', operand: left, at: this.at(this.CONSUME(K.NULL)) }) },
+      {
+        ALT: () =>
+          negatedIf(
+            true,
+            distinctFrom({ kind: 'boolean', value: this.oneOf(1, K.TRUE, K.FALSE).tokenType === K.TRUE, at }),
+          ),
+      },
+      {
+        ALT: () => {
+          this.CONSUME(K.DISTINCT);
+          this.CONSUME(K.FROM);
+          return distinctFrom(this.SUBRULE(this.value));
+        },
+      },
+    ]);
+    return negatedIf(negated, test);
+  });
+
+  private readonly membership = this.RULE('membership', (operand: Expression): Expression => {
+    const at = this.here();
+    return this.OR<Expression>([
+      {
+        GATE: () => this.seesQuery(3),
+        ALT: () => {
+          this.CONSUME(K.IN);
+          return { kind: 'any', operator: '=', operand, query: this.SUBRULE(this.subquery), at };
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME1(K.IN);
+          const list = this.parenthesized(0, () => this.OPTION(() => this.SUBRULE(this.expressionList))) ?? [];
+          return { kind: 'in list', operand, list, at };
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(K.BETWEEN);
+          const low = this.SUBRULE(this.value);
+          this.CONSUME(K.AND);
+          return { kind: 'between', operand, low, high: this.SUBRULE1(this.value), at };
+        },
+      },
+      {
+        ALT: () => {
+          const name = this.oneOf(1, K.LIKE, K.ILIKE).image.toLowerCase();
+          return call(name, [operand, this.SUBRULE2(this.value), this.clause(3, K.ESCAPE, this.value)], at);
+        },
+      },
+    ]);
+  });
+
+  protected readonly value = this.RULE('value', (tighterThan: number = 0): Expression => {
+    const { depth } = this;
+    let left = this.SUBRULE(this.signed);
+    this.MANY({
+      GATE: () => bindingOf(this.LA(1)) > tighterThan,
+      DEF: () => {
+        this.descend();
+        const token = this.CONSUME(Operator);
+        const right: Expression = this.SUBRULE(this.value, { ARGS: [bindingOf(token)] });
+        left = { kind: 'binary', operator: token.image as BinaryOperator, left, right, at: this.at(token) };
+      },
+    });
+    this.depth = depth;
+    return left;
+  });
+
+  private readonly signed = this.RULE('signed', (): Expression => {
+    const signs: IToken[] = [];
+    const { depth } = this;
+    this.MANY(() => {
+      signs.push(this.oneOf(0, Plus, Minus));
+      this.descend();
+    });
+    let result = this.SUBRULE(this.operand);
+    this.MANY1(() => {
+      this.descend();
+      const at = this.at(this.CONSUME(DoubleColon));
+      result = { kind: 'cast', operand: result, type: this.SUBRULE(this.type), orNull: false, at };
+    });
+    this.depth = depth;
+    return signs.reduceRight(
+      (operand, sign): Expression => ({ kind: sign.image === '-' ? 'negate' : 'plus', operand, at: this.at(sign) }),
+      result,
+    );
+  });
+}

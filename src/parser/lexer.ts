@@ -1,0 +1,46 @@
+import { type IToken, Lexer } from 'chevrotain';
+import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
+import { KEYWORDS, NumberLiteral, OpenComment, PlainName, Semicolon, VOCABULARY } from './tokens.js';
+
+let lexer: Lexer | undefined;
+
+function scan(text: string): { tokens: IToken[]; problem?: { offset: number; message: string; open: boolean } } {
+  lexer ??= new Lexer(VOCABULARY, { positionTracking: 'onlyOffset', recoveryEnabled: false, skipValidations: true });
+  const { tokens, errors } = lexer.tokenize(text);
+  for (const [i, token] of tokens.entries()) {
+    const offset = token.startOffset;
+    if (token.tokenType === OpenComment)
+      return { tokens, problem: { offset, message: 'this comment has no end', open: true } };
+    if (token.tokenType !== PlainName) continue;
+    const before = tokens[i - 1];
+    if (before?.tokenType === NumberLiteral && before.startOffset + before.image.length === offset) {
+      const message = `${quoted(before.image + token.image)} is not a number`;
+      return { tokens, problem: { offset: before.startOffset, message, open: false } };
+    }
+    const keyword = KEYWORDS.get(token.image.toUpperCase());
+    if (keyword) {
+      token.tokenType = keyword;
+      token.tokenTypeIdx = defined(keyword.tokenTypeIdx);
+    }
+  }
+  const offset = errors[0]?.offset;
+  if (offset === undefined) return { tokens };
+  const character = text.charAt(offset);
+  const opened = { "'": 'string', '"': 'quoted name' }[character];
+  const message = opened ? `this ${opened} has no closing quote` : `unexpected character ${quoted(character)}`;
+  return { tokens, problem: { offset, message, open: opened !== undefined } };
+}
+
+export function tokenize(text: string): IToken[] {
+  const { tokens, problem } = scan(text);
+  if (problem)
+    throw new PleatError(SqlState.syntaxError, `syntax error: ${problem.message}`, { text, offset: problem.offset });
+  return tokens;
+}
+
+/** Whether more lines could not help: `text` is blank, ends with a semicolon, or is beyond repair. */
+export function isCompleteInput(text: string): boolean {
+  const { tokens, problem } = scan(text);
+  if (problem) return !problem.open && text.trimEnd().endsWith(';');
+  return (tokens.at(-1)?.tokenType ?? Semicolon) === Semicolon;
+}

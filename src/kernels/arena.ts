@@ -1,0 +1,79 @@
+import { BudgetField } from './assembly/abi.js';
+import { kernels, readI64, writeI64 } from './runtime.js';
+
+/** A request this large fails in the allocator, where a larger one would wrap. */
+const TOO_MANY_BYTES = 0xffff_ffff;
+
+/** Counts the bytes that one database uses, on all threads, against its limit. */
+export class MemoryBudget {
+  readonly address = kernels.allocate(0, BudgetField.Size) >>> 0;
+
+  constructor(limit: number) {
+    writeI64(this.address + BudgetField.Used, 0n);
+    this.limit = limit;
+  }
+
+  get used(): number {
+    return Number(readI64(this.address + BudgetField.Used));
+  }
+
+  set limit(bytes: number) {
+    writeI64(this.address + BudgetField.Limit, BigInt(bytes));
+  }
+
+  destroy(): void {
+    kernels.free(0, this.address);
+  }
+}
+
+/** Kernel memory that is freed all at once. Another thread can use it by its address. */
+export class Arena {
+  private readonly children: Arena[] = [];
+
+  constructor(
+    readonly budget: number,
+    readonly address: number = kernels.createArena(budget) >>> 0,
+  ) {}
+
+  allocate(bytes: number): number {
+    return kernels.arenaAllocate(this.address, Math.min(bytes, TOO_MANY_BYTES)) >>> 0;
+  }
+
+  allocateZeroed(bytes: number): number {
+    const address = this.allocate(bytes);
+    kernels.fillBytes(address, 0, bytes);
+    return address;
+  }
+
+  /** Bytes that `free` can give back early. */
+  block(bytes: number): number {
+    return kernels.arenaBlock(this.address, Math.min(bytes, TOO_MANY_BYTES)) >>> 0;
+  }
+
+  zeroedBlock(bytes: number): number {
+    const address = this.block(bytes);
+    kernels.fillBytes(address, 0, bytes);
+    return address;
+  }
+
+  free(block: number): void {
+    kernels.arenaFree(this.address, block);
+  }
+
+  /** An arena that can be reset on its own, and is destroyed with this one. */
+  child(): Arena {
+    const child = new Arena(this.budget);
+    this.children.push(child);
+    return child;
+  }
+
+  reset(): void {
+    for (const child of this.children.splice(0)) child.destroy();
+    kernels.resetArena(this.address);
+  }
+
+  destroy(): void {
+    this.reset();
+    kernels.destroyArena(this.address);
+  }
+}

@@ -1,0 +1,148 @@
+// Numbers that the kernels and their callers agree on. This file is valid in both languages.
+
+/** How one value lies in a vector. Every SQL type maps to one lane. */
+export enum Lane {
+  /** One byte, 0 or 1. */
+  Bool,
+  /** A signed 64-bit integer. */
+  Int,
+  /** An IEEE double. */
+  Float,
+  /** A signed 128-bit integer, low word first. */
+  Wide,
+  /** A 16-byte view: the length, then 12 inline bytes or a 4-byte prefix and an address. */
+  Text,
+}
+
+export const INLINE_TEXT_BYTES = 12;
+
+export enum Comparison {
+  Equal,
+  NotEqual,
+  Less,
+  LessOrEqual,
+}
+
+export enum Arithmetic {
+  Add,
+  Subtract,
+  Multiply,
+  Divide,
+  Modulo,
+}
+
+export enum Rounding {
+  Nearest,
+  Down,
+  Up,
+  TowardZero,
+}
+
+export enum DatePart {
+  Year,
+  Quarter,
+  Month,
+  Day,
+  DayOfWeek,
+  DayOfYear,
+}
+
+export enum TextFormat {
+  Integer,
+  Decimal,
+  Float,
+  Date,
+  Timestamp,
+}
+
+export enum Failure {
+  MemoryLimit,
+  AddressSpace,
+}
+
+/** The answer of a kernel that looks for the first row at fault and finds none. */
+export const NO_ROW = -1;
+/** The null offset of a field that is never NULL. */
+export const NEVER_NULL = -1;
+
+/** A memory budget: two unsigned 64-bit counts of bytes. */
+export enum BudgetField {
+  Used = 0,
+  Limit = 8,
+  Size = 16,
+}
+
+export enum Encoding {
+  /** Unsigned distances from `Base`, in 1, 2, 4 or 8 bytes. */
+  Packed,
+  /** The lane's own bytes. */
+  Plain,
+  /** Doubles that lose nothing as singles. */
+  Single,
+  /** End-to-end bytes with 32-bit offsets. */
+  Strings,
+  /** Codes of 1 or 2 bytes into a list that is laid out like `Strings`. */
+  Dictionary,
+}
+
+/** The header of a segment. It holds offsets, never addresses, so a segment can move. */
+export enum SegmentField {
+  Encoding = 0,
+  Width = 4,
+  Rows = 8,
+  Capacity = 12,
+  Validity = 16,
+  HasNulls = 20,
+  Offsets = 24,
+  Bytes = 28,
+  Min = 32,
+  Max = 40,
+  Base = 48,
+  Entries = 56,
+  ByteCapacity = 60,
+  Sketch = 64,
+  Data = 320,
+}
+
+export const SKETCH_REGISTERS = 256;
+
+export enum SortKeyField {
+  Offset = 0,
+  NullOffset = 4,
+  Lane = 8,
+  Descending = 12,
+  NullsFirst = 16,
+  Size = 20,
+}
+
+/** A run of sort entries that is still to be ordered, from word `Depth` of key `Key` on. */
+export enum SortRangeField {
+  Start = 0,
+  Count = 4,
+  Key = 8,
+  Depth = 12,
+  Size = 16,
+}
+
+export const SORT_ENTRY_BYTES = 16;
+export const SORT_BUCKETS = 256;
+
+export enum CsvField {
+  Position = 0,
+  End = 4,
+  Delimiter = 8,
+  Quote = 12,
+  Escape = 16,
+  Columns = 20,
+  Problem = 24,
+  /** How many fields the bad record has, or had before the bad one. */
+  FieldsSeen = 28,
+  Size = 32,
+}
+
+export enum CsvProblem {
+  None,
+  FieldCount,
+  OpenQuote,
+  TextAfterQuote,
+}

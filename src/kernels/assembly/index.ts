@@ -1,0 +1,46 @@
+// Everything exported here is a kernel; the build derives the typed bindings from it.
+export { allocate, allocatedBytes, free, initializeHeap, synchronizeMemory } from './heap';
+export { arenaAllocate, arenaBlock, arenaDisown, arenaFree, createArena, destroyArena, resetArena } from './arena';
+export * from './aggregates';
+export * from './arithmetic';
+export { addIntervals, datePart } from './calendar';
+export * from './compare';
+export * from './csv';
+export * from './group';
+export {
+  dropChains,
+  flagChains,
+  flagRows,
+  hasChain,
+  keepFlagged,
+  linkDirect,
+  linkHashed,
+  pairChains,
+  pairUnique,
+  probeDirect,
+  probeHashed,
+  setOnce,
+} from './join';
+export * from './key-filter';
+export { hashKeys } from './keys';
+export * from './like';
+export * from './parse';
+export * from './rows';
+export * from './segment-filter';
+export * from './segment-read';
+export * from './segment-write';
+export * from './sort';
+export {
+  changeAsciiCase,
+  concatenate,
+  firstInvalidUtf8,
+  firstLongerThan,
+  makeView,
+  substrings,
+  textLengths,
+  textPositions,
+  totalTextBytes,
+  trimSpaces,
+} from './text';
+export * from './vectors';
+export { narrow, wideArithmetic, widen, widesToFloats } from './wide';

@@ -1,0 +1,81 @@
+// Decoding the selected rows of a segment, counted from row `start`, into vectors.
+import { SegmentField } from './abi';
+import { at, bitAt, selected, writeView } from './scalars';
+import { part, segmentValues, segmentWidth } from './segment';
+
+/** Four stored values as 32-bit lanes. */
+// @inline
+function loadFour<T>(values: usize, i: usize): v128 {
+  if (sizeof<T>() == 4) return v128.load(values + (i << 2));
+  if (sizeof<T>() == 2) return v128.load16x4_u(values + (i << 1));
+  return i32x4.extend_low_i16x8_u(v128.load8x8_u(values + i));
+}
+
+// @inline
+function unpackOne<T>(values: usize, selection: usize, i: usize, base: i64, out: usize): void {
+  store<i64>(out + (i << 3), <i64>load<T>(values + at(selection, i) * sizeof<T>()) + base);
+}
+
+function unpack<T>(values: usize, selection: usize, count: usize, base: i64, out: usize): void {
+  let i: usize = 0;
+  if (selection) {
+    for (; i + 4 <= count; i += 4) {
+      unpackOne<T>(values, selection, i, base, out);
+      unpackOne<T>(values, selection, i + 1, base, out);
+      unpackOne<T>(values, selection, i + 2, base, out);
+      unpackOne<T>(values, selection, i + 3, base, out);
+    }
+    for (; i < count; i++) unpackOne<T>(values, selection, i, base, out);
+  } else if (sizeof<T>() == 8) {
+    memory.copy(out, values, count << 3);
+  } else {
+    const bases = i64x2.splat(base);
+    for (; i < count; i += 4) {
+      const four = loadFour<T>(values, i);
+      v128.store(out + (i << 3), i64x2.add(i64x2.extend_low_i32x4_u(four), bases));
+      v128.store(out + (i << 3), i64x2.add(i64x2.extend_high_i32x4_u(four), bases), 16);
+    }
+  }
+}
+
+export function readPacked(segment: usize, start: usize, selection: usize, count: usize, out: usize): void {
+  const width = segmentWidth(segment);
+  const values = segmentValues(segment, start);
+  const base = load<i64>(segment + SegmentField.Base);
+  if (width == 1) unpack<u8>(values, selection, count, base, out);
+  else if (width == 2) unpack<u16>(values, selection, count, base, out);
+  else if (width == 4) unpack<u32>(values, selection, count, base, out);
+  else unpack<u64>(values, selection, count, base, out);
+}
+
+export function readSingles(segment: usize, start: usize, selection: usize, count: usize, out: usize): void {
+  const values = segmentValues(segment, start);
+  for (let i: usize = 0; i < count; i++)
+    store<f64>(out + (i << 3), <f64>load<f32>(values + (selected(selection, i) << 2)));
+}
+
+function readCodesOf<T>(values: usize, selection: usize, count: usize, out: usize): void {
+  if (selection)
+    for (let i: usize = 0; i < count; i++) store<u32>(out + (i << 2), load<T>(values + at(selection, i) * sizeof<T>()));
+  else for (let i: usize = 0; i < count; i += 4) v128.store(out + (i << 2), loadFour<T>(values, i));
+}
+
+export function readCodes(segment: usize, start: usize, selection: usize, count: usize, out: usize): void {
+  if (segmentWidth(segment) == 1) readCodesOf<u8>(segmentValues(segment, start), selection, count, out);
+  else readCodesOf<u16>(segmentValues(segment, start), selection, count, out);
+}
+
+/** Views of the strings of a segment, or of the entries of its dictionary. */
+export function readStrings(segment: usize, start: usize, selection: usize, count: usize, out: usize): void {
+  const offsets = part(segment, SegmentField.Offsets) + (start << 2);
+  const bytes = part(segment, SegmentField.Bytes);
+  for (let i: usize = 0; i < count; i++) {
+    const row = selected(selection, i);
+    writeView(out + (i << 4), bytes + at(offsets, row), at(offsets, row + 1) - at(offsets, row));
+  }
+}
+
+export function readValidity(segment: usize, start: usize, selection: usize, count: usize, out: usize): void {
+  const bits = part(segment, SegmentField.Validity);
+  for (let i: usize = 0; i < count; i++) store<u8>(out + i, <u8>bitAt(bits, start + selected(selection, i)));
+}

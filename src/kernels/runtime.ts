@@ -1,0 +1,83 @@
+// This thread's instance of the kernels, over the one memory that all threads of a process share.
+import { PleatError, SqlState } from '../types/errors.js';
+import { Failure } from './assembly/abi.js';
+import { BINARY, type Kernels } from './generated/binary.js';
+
+/** What another thread needs in order to work on the same memory. */
+export interface SharedRuntime {
+  readonly module: WebAssembly.Module;
+  readonly memory: WebAssembly.Memory;
+}
+
+interface Views {
+  readonly u8: Uint8Array;
+  readonly i32: Int32Array;
+  readonly u32: Uint32Array;
+  readonly i64: BigInt64Array;
+  readonly f64: Float64Array;
+}
+
+/** Addresses come back from Wasm signed: a caller makes them unsigned with `>>> 0`. */
+export let kernels: Kernels;
+/** Replaced when the memory grows, so never keep a view across an allocation. */
+export let heap: Views;
+
+let started: Promise<SharedRuntime> | undefined;
+
+function failure(kind: Failure): PleatError {
+  const cause =
+    kind === Failure.MemoryLimit
+      ? 'the statement needs more than memory_limit allows'
+      : 'the 4 GiB that WebAssembly can address are in use';
+  return new PleatError(SqlState.outOfMemory, `out of memory: ${cause}`);
+}
+
+export async function attachRuntime({ module, memory }: SharedRuntime): Promise<void> {
+  const memoryGrew = (): void => {
+    // Growing by nothing makes this thread see growth that another has caused.
+    memory.grow(0);
+    const { buffer } = memory;
+    heap = {
+      u8: new Uint8Array(buffer),
+      i32: new Int32Array(buffer),
+      u32: new Uint32Array(buffer),
+      i64: new BigInt64Array(buffer),
+      f64: new Float64Array(buffer),
+    };
+  };
+  const fail = (kind: Failure): never => {
+    throw failure(kind);
+  };
+  const instance = await WebAssembly.instantiate(module, { env: { memory }, host: { fail, memoryGrew } });
+  kernels = instance.exports as unknown as Kernels;
+}
+
+async function createRuntime(): Promise<SharedRuntime> {
+  const module = await WebAssembly.compile(Uint8Array.from(atob(BINARY), (byte) => byte.charCodeAt(0)));
+  const runtime = { module, memory: new WebAssembly.Memory({ initial: 32, maximum: 65_536, shared: true }) };
+  await attachRuntime(runtime);
+  kernels.initializeHeap();
+  kernels.initializeBitPositions();
+  kernels.synchronizeMemory();
+  return runtime;
+}
+
+export function startRuntime(): Promise<SharedRuntime> {
+  return (started ??= createRuntime());
+}
+
+export function readU32(address: number): number {
+  return heap.u32[address >>> 2] ?? 0;
+}
+
+export function writeU32(address: number, value: number): void {
+  heap.u32[address >>> 2] = value;
+}
+
+export function readI64(address: number): bigint {
+  return heap.i64[address >>> 3] ?? 0n;
+}
+
+export function writeI64(address: number, value: bigint): void {
+  heap.i64[address >>> 3] = value;
+}

@@ -1,0 +1,77 @@
+import type { Arena, MemoryBudget } from '../kernels/arena.js';
+import { kernels } from '../kernels/runtime.js';
+import { defined } from '../types/errors.js';
+
+/** The handle of a piece of table data. Its address is known only while it is pinned. */
+export interface Block {
+  readonly bytes: number;
+}
+
+interface Frame {
+  readonly address: number;
+  pins: number;
+}
+
+/** Owns the memory of all table data. Snapshots share blocks, so it frees them by reachability. */
+export class BufferPool {
+  private readonly frames = new Map<Block, Frame>();
+
+  constructor(private readonly budget: MemoryBudget) {}
+
+  get blockCount(): number {
+    return this.frames.size;
+  }
+
+  /** Takes over a block of `arena`. */
+  adopt(arena: Arena, address: number): Block {
+    kernels.arenaDisown(arena.address, address);
+    const block = { bytes: kernels.allocatedBytes(address) >>> 0 };
+    this.frames.set(block, { address, pins: 0 });
+    return block;
+  }
+
+  pin(block: Block): number {
+    const frame = defined(this.frames.get(block));
+    frame.pins++;
+    return frame.address;
+  }
+
+  unpin(block: Block): void {
+    defined(this.frames.get(block)).pins--;
+  }
+
+  /** Frees every block that is neither pinned nor in `live`. */
+  retainOnly(live: ReadonlySet<Block>): void {
+    for (const [block, { address, pins }] of this.frames) {
+      if (pins > 0 || live.has(block)) continue;
+      kernels.free(this.budget.address, address);
+      this.frames.delete(block);
+    }
+  }
+}
+
+/** Pins that are released together. */
+export class Pins {
+  private readonly blocks: Block[] = [];
+
+  constructor(readonly pool: BufferPool) {}
+
+  pin(block: Block): number {
+    const address = this.pool.pin(block);
+    this.blocks.push(block);
+    return address;
+  }
+
+  release(): void {
+    for (const block of this.blocks.splice(0)) this.pool.unpin(block);
+  }
+}
+
+export function withPins<T>(pool: BufferPool, action: (pins: Pins) => T): T {
+  const pins = new Pins(pool);
+  try {
+    return action(pins);
+  } finally {
+    pins.release();
+  }
+}

@@ -1,0 +1,28 @@
+import { availableParallelism } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import { openFile } from './node-files.js';
+import type { Platform, WorkerHandle } from './platform.js';
+
+function spawnWorker<Sent, Received>(): WorkerHandle<Sent, Received> {
+  // The host's flags, such as --input-type or a loader, are not meant for this script.
+  const worker = new Worker(new URL('./worker.js', import.meta.url), { execArgv: [] });
+  return {
+    send: (message) => {
+      worker.postMessage(message);
+    },
+    onMessage: (listener) => void worker.on('message', listener),
+    onFailure: (listener) => void worker.on('error', listener),
+    setBusy: (busy) => {
+      if (busy) worker.ref();
+      else worker.unref();
+    },
+  };
+}
+
+export const nodePlatform: Platform = {
+  cores: availableParallelism(),
+  openFile,
+  spawnWorker,
+  yieldToEvents: () => setImmediate(),
+};

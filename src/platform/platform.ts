@@ -1,0 +1,30 @@
+/** One end of the channel between the calling thread and a worker. */
+export interface Port<Sent, Received> {
+  send(message: Sent): void;
+  onMessage(listener: (message: Received) => void): void;
+}
+
+export interface WorkerHandle<Sent, Received> extends Port<Sent, Received> {
+  /** Called if the worker cannot start, or dies. */
+  onFailure(listener: (error: unknown) => void): void;
+  /** Only a busy worker keeps the process alive. */
+  setBusy(busy: boolean): void;
+}
+
+export interface InputFile {
+  /** A rough count of the bytes that `read` will give. */
+  readonly estimatedBytes: number;
+  /** Fills `target` unless the file ends first, and returns how many bytes it wrote. */
+  read(target: Uint8Array): Promise<number>;
+  close(): Promise<void>;
+}
+
+/** Everything that differs between Node and the browser. */
+export interface Platform {
+  readonly cores: number;
+  /** Opens a file for reading from its start. A gzip file gives its contents. */
+  openFile(path: string): Promise<InputFile>;
+  spawnWorker<Sent, Received>(): WorkerHandle<Sent, Received>;
+  /** Lets timers, input and messages through. */
+  yieldToEvents(): Promise<void>;
+}

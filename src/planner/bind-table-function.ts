@@ -1,0 +1,87 @@
+import { csvOption, type CsvOptions, type CsvRequest } from '../formats/csv-source.js';
+import type * as ast from '../parser/ast.js';
+import { blaming, PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
+import { didYouMean, foldName } from '../types/names.js';
+import { BIGINT, typeName } from '../types/sql-type.js';
+import { bindConstant } from './bind-expression.js';
+import { castTo, convertsImplicitly } from './coercion.js';
+import type { NamedRelation, Scope } from './scope.js';
+
+type TableFunction = (args: readonly ast.Argument[], scope: Scope) => NamedRelation;
+
+const OTHER_FORMATS = /\.(parquet|json|jsonl|ndjson|arrow|feather|xlsx?)(\.gz)?$/i;
+
+/** A whole number that must be known before the query runs, or null. */
+export function bindCount(node: ast.Expression, scope: Scope, place: string): bigint | null {
+  return bindConstant(node, scope, place, (expr) => {
+    if (convertsImplicitly(expr, BIGINT)) return castTo(expr, BIGINT);
+    throw new PleatError(SqlState.datatypeMismatch, `${place} takes a whole number, not ${typeName(expr.type)}`);
+  }) as bigint | null;
+}
+
+export function bindCsvOptions(args: readonly ast.Argument[], scope: Scope): CsvOptions {
+  return args.reduce<CsvOptions>((options, { name, value }) => {
+    if (!name) throw new PleatError(SqlState.syntaxError, 'an option is written as name => value', value.at);
+    return { ...options, ...csvOption(name.text, bindConstant(value, scope, name.text), name.at) };
+  }, {});
+}
+
+export function scanCsv(request: CsvRequest, { binding }: Scope): NamedRelation {
+  const source = binding.environment.describeCsv(request);
+  const columns = source.columns.map(({ name, type }) => binding.builder.column(name, type));
+  return {
+    plan: { kind: 'csv', source, columns: columns.map((column, index) => ({ column, index })) },
+    columns,
+    names: columns.map(({ name }) => name),
+  };
+}
+
+/** Reads a file in the format that its extension names. */
+export function scanFile(request: CsvRequest, scope: Scope): NamedRelation {
+  const format = OTHER_FORMATS.exec(request.path)?.[1];
+  if (format !== undefined) throw unsupported(`the file format .${format}`);
+  return scanCsv(request, scope);
+}
+
+const readCsv: TableFunction = ([first, ...options], scope) => {
+  const path = first && !first.name ? bindConstant(first.value, scope, 'read_csv') : null;
+  if (typeof path !== 'string')
+    throw new PleatError(SqlState.undefinedFunction, 'read_csv takes a path, then options as name => value');
+  return scanCsv({ path, options: bindCsvOptions(options, scope) }, scope);
+};
+
+function series(name: string, includesStop: boolean): TableFunction {
+  return (args, scope) => {
+    if (args.length < 1 || args.length > 3 || args.some((argument) => argument.name)) {
+      throw new PleatError(SqlState.undefinedFunction, `${name} takes ([start,] stop [, step])`);
+    }
+    const values = args.map(({ value }) => bindCount(value, scope, name));
+    const [start = 0n, stop = 0n, step = 1n] = (values.length === 1 ? [0n, ...values] : values).map(
+      (value) => value ?? undefined,
+    );
+    if (step === 0n) throw new PleatError(SqlState.invalidParameterValue, `the step of ${name} cannot be 0`);
+    const direction = step > 0n ? 1n : -1n;
+    const distance = (stop - start) * direction - (includesStop ? 0n : 1n);
+    const count = distance < 0n || values.includes(null) ? 0 : Number(distance / (step * direction)) + 1;
+    if (!Number.isSafeInteger(count))
+      throw new PleatError(SqlState.programLimitExceeded, `${name} cannot give more than 2^53 rows`);
+    const column = scope.binding.builder.column(name, BIGINT);
+    return { plan: { kind: 'range', column, start, step, count }, columns: [column], names: [name] };
+  };
+}
+
+const TABLE_FUNCTIONS = new Map<string, TableFunction>([
+  ['read_csv', readCsv],
+  ['range', series('range', false)],
+  ['generate_series', series('generate_series', true)],
+]);
+
+export function bindTableFunction({ name, args, at }: ast.TableFunction, scope: Scope): NamedRelation {
+  const bind = TABLE_FUNCTIONS.get(foldName(name));
+  if (bind) return blaming(at, () => bind(args, scope.child()));
+  throw new PleatError(
+    SqlState.undefinedFunction,
+    `there is no table function ${quoted(name)}${didYouMean(name, TABLE_FUNCTIONS.keys())}`,
+    at,
+  );
+}

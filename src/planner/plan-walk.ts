@@ -1,0 +1,122 @@
+// The parts of a plan node, whatever its kind.
+import { type Column, type ColumnId, columnsOf, type ColumnSet, type Expr, readsAny } from './expression.js';
+import type { Item, Plan, QueryPlan } from './plan.js';
+
+export function inputsOf(plan: Plan): readonly Plan[] {
+  if (plan.kind === 'join') return [plan.left, plan.right];
+  if (plan.kind === 'union') return plan.inputs.map((input) => input.plan);
+  return 'input' in plan ? [plan.input] : [];
+}
+
+export function mapInputs(plan: Plan, change: (input: Plan) => Plan): Plan {
+  if (plan.kind === 'join') return { ...plan, left: change(plan.left), right: change(plan.right) };
+  if (plan.kind === 'union')
+    return { ...plan, inputs: plan.inputs.map((input) => ({ ...input, plan: change(input.plan) })) };
+  return 'input' in plan ? { ...plan, input: change(plan.input) } : plan;
+}
+
+/** Changes the main plan and every shared one. */
+export function mapPlans(query: QueryPlan, change: (plan: Plan) => Plan): QueryPlan {
+  const shared = new Map(
+    [...query.shared].map(([id, definition]) => [id, { ...definition, plan: change(definition.plan) }]),
+  );
+  return { ...query, shared, plan: change(query.plan) };
+}
+
+/** Changes the node's own expressions, not those of its inputs. */
+export function mapExpressions(plan: Plan, change: (expr: Expr) => Expr): Plan {
+  const changeItem = ({ column, expr }: Item): Item => ({ column, expr: change(expr) });
+  switch (plan.kind) {
+    case 'filter':
+      return { ...plan, conditions: plan.conditions.map((condition) => change(condition)) };
+    case 'compute':
+      return { ...plan, items: plan.items.map(changeItem) };
+    case 'aggregate': {
+      const aggregates = plan.aggregates.map((call) => ({
+        ...call,
+        argument: call.argument && change(call.argument),
+        filter: call.filter && change(call.filter),
+      }));
+      return { ...plan, keys: plan.keys.map(changeItem), aggregates };
+    }
+    case 'join': {
+      const mark = plan.mark && { ...plan.mark, test: plan.mark.test && change(plan.mark.test) };
+      return { ...plan, conditions: plan.conditions.map((condition) => change(condition)), mark };
+    }
+    default:
+      return plan;
+  }
+}
+
+export function expressionsOf(plan: Plan): Expr[] {
+  const found: Expr[] = [];
+  mapExpressions(plan, (expr) => {
+    found.push(expr);
+    return expr;
+  });
+  return found;
+}
+
+export type Columns = ReadonlyMap<ColumnId, Column>;
+
+function listOutputs(plan: Plan): Column[] {
+  switch (plan.kind) {
+    case 'scan':
+    case 'csv':
+    case 'shared':
+      return plan.columns.map(({ column }) => column);
+    case 'values':
+    case 'union':
+      return [...plan.columns];
+    case 'range':
+      return [plan.column];
+    case 'compute':
+      return [...outputsOf(plan.input).values(), ...plan.items.map(({ column }) => column)];
+    case 'aggregate':
+      return [...plan.keys, ...plan.aggregates].map(({ column }) => column);
+    case 'join': {
+      const added = plan.mark
+        ? [plan.mark.column]
+        : plan.type === 'semi' || plan.type === 'anti'
+          ? []
+          : outputsOf(plan.right).values();
+      return [...outputsOf(plan.left).values(), ...added];
+    }
+    default:
+      return [...outputsOf(plan.input).values()];
+  }
+}
+
+const outputs = new WeakMap<Plan, Columns>();
+
+export function outputsOf(plan: Plan): Columns {
+  let columns = outputs.get(plan);
+  if (!columns) outputs.set(plan, (columns = columnsOf(listOutputs(plan))));
+  return columns;
+}
+
+/** Whether any expression anywhere in the plan reads one of `columns`. */
+export function planReads(plan: Plan, columns: ColumnSet): boolean {
+  return (
+    expressionsOf(plan).some((expr) => readsAny(expr, columns)) ||
+    inputsOf(plan).some((input) => planReads(input, columns))
+  );
+}
+
+/** Adds every column that an expression anywhere in the plan reads to `found`. */
+export function columnsReadBy(plan: Plan, found = new Map<ColumnId, Column>()): Columns {
+  columnsOf(expressionsOf(plan), found);
+  for (const input of inputsOf(plan)) columnsReadBy(input, found);
+  return found;
+}
+
+/** The columns that the plan reads from the queries around it. */
+export function outerColumnsOf(plan: Plan): Column[] {
+  const read = new Map(columnsReadBy(plan));
+  const forgetOwn = (node: Plan): void => {
+    for (const id of outputsOf(node).keys()) read.delete(id);
+    inputsOf(node).forEach(forgetOwn);
+  };
+  forgetOwn(plan);
+  return [...read.values()];
+}

@@ -1,0 +1,177 @@
+// Logical plans. A column's id is unique in its plan, so an operator passes on every column of its
+// input, and a query's visible columns are simply a list beside the plan.
+import type { CsvSource } from '../formats/csv-source.js';
+import type { Table } from '../storage/table.js';
+import type { Column, Expr } from './expression.js';
+import type { AggregateName } from './primitives.js';
+
+/** A column of a plan, with its position in the table, file or shared plan that it comes from. */
+export interface SourceColumn {
+  readonly column: Column;
+  readonly index: number;
+}
+
+/** The index of the column that holds row ids. */
+export const ROW_ID = -1;
+
+export interface Item {
+  readonly column: Column;
+  readonly expr: Expr;
+}
+
+export interface Scan {
+  readonly kind: 'scan';
+  readonly table: Table;
+  readonly columns: readonly SourceColumn[];
+}
+
+export interface CsvScan {
+  readonly kind: 'csv';
+  readonly source: CsvSource;
+  readonly columns: readonly SourceColumn[];
+}
+
+/** Reads a plan that runs once, however many of these there are. */
+export interface SharedScan {
+  readonly kind: 'shared';
+  readonly id: number;
+  readonly columns: readonly SourceColumn[];
+}
+
+export interface Values {
+  readonly kind: 'values';
+  readonly columns: readonly Column[];
+  /** Expressions that read no column. */
+  readonly rows: readonly (readonly Expr[])[];
+}
+
+export interface Range {
+  readonly kind: 'range';
+  readonly column: Column;
+  readonly start: bigint;
+  readonly step: bigint;
+  readonly count: number;
+}
+
+export interface Filter {
+  readonly kind: 'filter';
+  readonly input: Plan;
+  readonly conditions: readonly Expr[];
+}
+
+/** Adds columns to its input. */
+export interface Compute {
+  readonly kind: 'compute';
+  readonly input: Plan;
+  readonly items: readonly Item[];
+}
+
+export interface AggregateCall {
+  readonly column: Column;
+  readonly name: AggregateName;
+  /** Absent for `count(*)`. */
+  readonly argument?: Expr;
+  readonly distinct: boolean;
+  readonly filter?: Expr;
+}
+
+export interface Aggregate {
+  readonly kind: 'aggregate';
+  readonly input: Plan;
+  /** A key that is a plain column keeps its id. Without keys there is always exactly one row. */
+  readonly keys: readonly Item[];
+  readonly aggregates: readonly AggregateCall[];
+}
+
+/**
+ * `single` is a left join that fails if a row has two partners. `mark` keeps each left row once, and
+ * adds whether it has a partner.
+ */
+export type JoinType = 'inner' | 'left' | 'full' | 'semi' | 'anti' | 'single' | 'mark';
+
+export interface Join {
+  readonly kind: 'join';
+  readonly type: JoinType;
+  readonly left: Plan;
+  readonly right: Plan;
+  readonly conditions: readonly Expr[];
+  /** With a `test`, the mark is the three-valued OR of that test over the partners. */
+  readonly mark?: { readonly column: Column; readonly test?: Expr };
+  /** The right side may read the columns of the left. Decorrelation removes this. */
+  readonly dependent?: boolean;
+}
+
+export interface SortKey {
+  readonly column: Column;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+/** ORDER BY and LIMIT. With `partition`, they apply to each group of rows that agree on it. */
+export interface Order {
+  readonly kind: 'order';
+  readonly input: Plan;
+  readonly keys: readonly SortKey[];
+  /** Infinity for no limit. */
+  readonly limit: number;
+  readonly offset: number;
+  readonly partition: readonly Column[];
+}
+
+/** A plan with the columns that its user sees. */
+export interface Relation {
+  readonly plan: Plan;
+  readonly columns: readonly Column[];
+}
+
+/** UNION ALL. */
+export interface Union {
+  readonly kind: 'union';
+  readonly inputs: readonly Relation[];
+  readonly columns: readonly Column[];
+}
+
+/** Gives each row as many times as its column `times` says. */
+export interface Repeat {
+  readonly kind: 'repeat';
+  readonly input: Plan;
+  readonly times: Column;
+}
+
+export type Plan =
+  Scan | CsvScan | SharedScan | Values | Range | Filter | Compute | Aggregate | Join | Order | Union | Repeat;
+
+export interface SharedPlan extends Relation {
+  readonly name: string;
+  /** MATERIALIZED was asked for. */
+  readonly required: boolean;
+}
+
+export interface QueryPlan extends Relation {
+  /** By id. Each reads only shared plans that come before it. */
+  readonly shared: ReadonlyMap<number, SharedPlan>;
+}
+
+export const SINGLE_ROW: Values = { kind: 'values', columns: [], rows: [[]] };
+
+export function filter(input: Plan, conditions: readonly Expr[]): Plan {
+  if (conditions.length === 0) return input;
+  if (input.kind === 'filter') return { ...input, conditions: [...input.conditions, ...conditions] };
+  return { kind: 'filter', input, conditions };
+}
+
+export function compute(input: Plan, items: readonly Item[]): Plan {
+  return items.length === 0 ? input : { kind: 'compute', input, items };
+}
+
+export function join(type: JoinType, left: Plan, right: Plan, conditions: readonly Expr[] = []): Join {
+  return { kind: 'join', type, left, right, conditions };
+}
+
+export function passThrough(column: Column): Item {
+  return { column, expr: column };
+}
+
+export function isLimited({ limit, offset }: Order): boolean {
+  return limit < Infinity || offset > 0;
+}

@@ -1,0 +1,133 @@
+// What names mean at one place in a query.
+import type { CsvRequest, CsvSource } from '../formats/csv-source.js';
+import type * as ast from '../parser/ast.js';
+import type { Catalog } from '../storage/catalog.js';
+import { PleatError, quoted, SqlState } from '../types/errors.js';
+import { didYouMean, foldName } from '../types/names.js';
+import type { Value } from '../types/value.js';
+import type { Column, ColumnId, Expr, Literal } from './expression.js';
+import type { PlanBuilder } from './plan-builder.js';
+import type { AggregateCall, Join, Relation } from './plan.js';
+
+/** What the planner needs from the connection. */
+export interface Environment {
+  readonly catalog: Catalog;
+  parameter(key: number | string): Literal;
+  describeCsv(request: CsvRequest): CsvSource;
+  /** The value of an expression that reads no column. */
+  evaluate(expr: Expr): Value;
+  /** When the statement began, in microseconds. */
+  readonly now: bigint;
+}
+
+export interface NamedRelation extends Relation {
+  readonly names: readonly string[];
+}
+
+/** The join that computes a subquery, still without its left side. */
+export type Subquery = Pick<Join, 'type' | 'right' | 'mark'>;
+
+/** The state of binding one statement. */
+export interface Binding {
+  readonly environment: Environment;
+  readonly builder: PlanBuilder;
+  /** By the column that stands for each in expressions. */
+  readonly subqueries: Map<ColumnId, Subquery>;
+  /** The folded names of the tables and views read. */
+  readonly reads: Set<string>;
+  /** How deep queries nest here, counting those inside views. */
+  depth: number;
+  /** Passed in, because queries and expressions contain each other. */
+  bindQuery(query: ast.Query, outer: Scope): NamedRelation;
+}
+
+export interface ScopeColumn {
+  readonly table?: string;
+  readonly name: string;
+  readonly column: Column;
+  /** Merged by USING: only its qualified name finds it. */
+  readonly hidden?: boolean;
+}
+
+export interface CommonTableBinding {
+  readonly name: string;
+  /** A fresh use of it. */
+  instantiate(): NamedRelation;
+}
+
+function matches(a: string | undefined, b: string): boolean {
+  return a !== undefined && foldName(a) === foldName(b);
+}
+
+export function findColumn(columns: readonly ScopeColumn[], name: ast.Name, table?: ast.Name): ScopeColumn | undefined {
+  const wanted = foldName(name.text);
+  const found = columns.filter(
+    (entry) => foldName(entry.name) === wanted && (table ? matches(entry.table, table.text) : !entry.hidden),
+  );
+  if (found.length <= 1) return found[0];
+  const choices = new Set(
+    found.flatMap((entry) => (entry.table === undefined ? [] : [`${entry.table}.${entry.name}`])),
+  );
+  const hint = choices.size > 1 ? `; write ${[...choices].join(' or ')}` : '';
+  throw new PleatError(SqlState.ambiguousColumn, `the column name ${quoted(name.text)} is ambiguous${hint}`, name.at);
+}
+
+export function noSuchColumn(name: ast.Name, candidates: Iterable<string>, owner?: string): PleatError {
+  const subject = owner === undefined ? 'there is' : `${quoted(owner)} has`;
+  return new PleatError(
+    SqlState.undefinedColumn,
+    `${subject} no column ${quoted(name.text)}${didYouMean(name.text, candidates)}`,
+    name.at,
+  );
+}
+
+export class Scope {
+  readonly commonTables = new Map<string, CommonTableBinding>();
+  /** The select list's aliases, which serve where no column has the name. */
+  readonly aliases = new Map<string, ast.Expression>();
+  /** The aggregates that belong to this scope's SELECT. */
+  readonly aggregates: AggregateCall[] = [];
+  /** The clause being bound, if aggregates are not allowed in it. */
+  aggregatesBarredBy: string | undefined = 'this clause';
+
+  constructor(
+    readonly binding: Binding,
+    readonly parent?: Scope,
+    readonly columns: readonly ScopeColumn[] = [],
+  ) {}
+
+  child(columns: readonly ScopeColumn[] = []): Scope {
+    return new Scope(this.binding, this, columns);
+  }
+
+  /** This scope and those around it, innermost first. */
+  get chain(): Scope[] {
+    return [this, ...(this.parent?.chain ?? [])];
+  }
+
+  hasTable(name: ast.Name): boolean {
+    return this.columns.some((entry) => matches(entry.table, name.text));
+  }
+
+  columnsOfTable(name: ast.Name): ScopeColumn[] {
+    if (!this.hasTable(name)) throw this.noSuchTable(name);
+    return this.columns.filter((entry) => matches(entry.table, name.text));
+  }
+
+  noSuchTable(name: ast.Name): PleatError {
+    const tables = this.chain.flatMap((scope) => scope.columns.flatMap((entry) => entry.table ?? []));
+    return new PleatError(
+      SqlState.undefinedTable,
+      `there is no table ${quoted(name.text)} in FROM${didYouMean(name.text, tables)}`,
+      name.at,
+    );
+  }
+
+  withoutAggregates<T>(clause: string, bind: () => T): T {
+    const before = this.aggregatesBarredBy;
+    this.aggregatesBarredBy = clause;
+    const result = bind();
+    this.aggregatesBarredBy = before;
+    return result;
+  }
+}

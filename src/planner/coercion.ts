@@ -6,7 +6,7 @@ import { absolute, parseDecimal, rescale } from '../types/decimal.js';
 import { PleatError, SqlState } from '../types/errors.js';
 import * as types from '../types/sql-type.js';
 import { asDecimal, isExact, isFloat, isInteger, isNumeric, type SqlType, typeName } from '../types/sql-type.js';
-import { call, type Expr, type Literal, literal } from './expression.js';
+import { call, contains, type Expr, isCall, type Literal, literal, operand } from './expression.js';
 import { comparable } from './plan-builder.js';
 
 export function integerLiteral(value: bigint): Literal {
@@ -52,6 +52,11 @@ export function castCanFail(from: SqlType, to: SqlType): boolean {
   }
   if (to.kind === 'text') return to.length !== undefined;
   return from.kind === 'text' || (isFloat(from) && to.kind !== 'double');
+}
+
+/** Whether `expr` has a cast that can fail, which other conditions may be there to prevent. */
+export function needsGuard(expr: Expr): boolean {
+  return contains(expr, (part) => isCall(part, 'cast') && castCanFail(operand(part).type, part.type));
 }
 
 export function castTo(expr: Expr, type: SqlType): Expr {

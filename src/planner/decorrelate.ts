@@ -38,12 +38,20 @@ class Decorrelator {
   private joinOnDomain(join: Join, outer: readonly Column[]): Plan {
     const { builder } = this;
     const columns = [...outputsOf(join.left).values()];
-    const left = builder.scanShared(
-      builder.share({ name: 'outer rows', plan: join.left, columns, required: false }),
-      columns,
-    );
-    const distinct: Plan = { kind: 'aggregate', input: left, keys: outer.map(passThrough), aggregates: [] };
-    const id = builder.share({ name: 'outer values', plan: distinct, columns: outer, required: false });
+    const rows = builder.share({ name: 'outer rows', plan: join.left, columns, required: false });
+    const left = builder.scanShared(rows, columns);
+    const sources = outer.map((column) => ({
+      column: builder.copyOf(column),
+      index: columns.findIndex(({ id }) => id === column.id),
+    }));
+    const values = sources.map(({ column }) => column);
+    const distinct: Plan = {
+      kind: 'aggregate',
+      input: { kind: 'shared', id: rows, columns: sources },
+      keys: values.map(passThrough),
+      aggregates: [],
+    };
+    const id = builder.share({ name: 'outer values', plan: distinct, columns: values, required: false });
     const scan = (): Relation => {
       const copies = outer.map((column) => builder.copyOf(column));
       return { plan: builder.scanShared(id, copies), columns: copies };

@@ -1,16 +1,14 @@
 // The cheap way to decorrelate: move the conditions that read outer columns up to the join.
 import { BIGINT } from '../types/sql-type.js';
-import { castCanFail } from './coercion.js';
+import { needsGuard } from './coercion.js';
 import {
   call,
   type Column,
   type ColumnSet,
-  contains,
   distinctExprs,
   type Expr,
   isCall,
   literal,
-  operand,
   readsAny,
   readsOnly,
 } from './expression.js';
@@ -36,9 +34,7 @@ interface Lifted {
 
 /** A cast that the lifted conditions guard must not meet the rows that they would have removed. */
 function hasGuardedCast(plan: Plan): boolean {
-  return expressionsOf(plan).some((expr) =>
-    contains(expr, (part) => isCall(part, 'cast') && castCanFail(operand(part).type, part.type)),
-  );
+  return expressionsOf(plan).some(needsGuard);
 }
 
 /**

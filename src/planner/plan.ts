@@ -172,6 +172,6 @@ export function passThrough(column: Column): Item {
   return { column, expr: column };
 }
 
-export function isLimited({ limit, offset }: Order): boolean {
+export function isLimited({ limit, offset }: Pick<Order, 'limit' | 'offset'>): boolean {
   return limit < Infinity || offset > 0;
 }

@@ -1,5 +1,6 @@
 // Join tables. Build rows with equal keys form a chain through the address at their `link` offset;
 // a byte after that address says whether the row has found a partner. Threads link rows at once.
+// Rows are linked from the last to the first, so that a chain has them in their own order.
 import { NEVER_NULL } from './abi';
 import { findSlot, hashKey, keysEqual, makeSlot, slotHash } from './keys';
 import { at, put } from './scalars';
@@ -22,7 +23,7 @@ export function linkDirect(
   heads: usize,
 ): bool {
   let repeats: u32 = 0;
-  for (let row = rows; row < rows + count * stride; row += stride) {
+  for (let row = rows + (count - 1) * stride; row >= rows; row -= stride) {
     if (isNullField(row, nullOffset)) continue;
     const next = atomic.xchg<u32>(heads + ((<usize>(load<i64>(row) - lowest)) << 2), <u32>row);
     if (next) store<u32>(row + link, next);
@@ -45,7 +46,7 @@ export function linkHashed(
 ): bool {
   const mask = u32.MAX_VALUE >> shift;
   let repeats = false;
-  for (let row = rows; row < rows + count * stride; row += stride) {
+  for (let row = rows + (count - 1) * stride; row >= rows; row -= stride) {
     const hash = hashKey(row, words, texts, seed);
     let index = hash >> shift;
     while (true) {

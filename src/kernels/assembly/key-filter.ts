@@ -18,10 +18,19 @@ function bloomWord(bits: usize, hash: u64, shift: u32): usize {
 
 // @inline
 function bloomBits(hash: u64): u32 {
-  return (1 << (<u32>(hash >> 27))) | (1 << (<u32>(hash >> 22)));
+  return (1 << u32(hash >> 27)) | (1 << u32(hash >> 22));
 }
 
-export function addToKeyFilter(rows: usize, stride: usize, count: usize, offset: usize, nullOffset: i32, lowest: i64, shift: u32, bits: usize): void {
+export function addToKeyFilter(
+  rows: usize,
+  stride: usize,
+  count: usize,
+  offset: usize,
+  nullOffset: i32,
+  lowest: i64,
+  shift: u32,
+  bits: usize,
+): void {
   for (let row = rows; row < rows + count * stride; row += stride) {
     if (isNullField(row, nullOffset)) continue;
     const key = load<i64>(row + offset);
@@ -39,7 +48,15 @@ function keepIfExact<T>(values: usize, row: usize, bias: i64, span: u64, bits: u
   return cursor + ((<usize>bitAt(bits, <usize>min<u64>(index, span))) << 2);
 }
 
-function filterExact<T>(values: usize, selection: usize, count: usize, bias: i64, span: u64, bits: usize, out: usize): usize {
+function filterExact<T>(
+  values: usize,
+  selection: usize,
+  count: usize,
+  bias: i64,
+  span: u64,
+  bits: usize,
+  out: usize,
+): usize {
   let cursor = out;
   let i: usize = 0;
   if (selection) {
@@ -56,7 +73,17 @@ function filterExact<T>(values: usize, selection: usize, count: usize, bias: i64
   return (cursor - out) >> 2;
 }
 
-function filterOf<T>(segment: usize, start: usize, selection: usize, count: usize, lowest: i64, span: usize, shift: u32, bits: usize, out: usize): usize {
+function filterOf<T>(
+  segment: usize,
+  start: usize,
+  selection: usize,
+  count: usize,
+  lowest: i64,
+  span: usize,
+  shift: u32,
+  bits: usize,
+  out: usize,
+): usize {
   const values = segmentValues(segment, start);
   const base = load<i64>(segment + SegmentField.Base);
   if (!shift) return filterExact<T>(values, selection, count, base - lowest, <u64>span, bits, out);
@@ -71,7 +98,17 @@ function filterOf<T>(segment: usize, start: usize, selection: usize, count: usiz
 }
 
 /** Keeps the selected rows of a packed segment that may be in the filter. Returns how many. */
-export function filterByKeys(segment: usize, start: usize, selection: usize, count: usize, lowest: i64, span: usize, shift: u32, bits: usize, out: usize): i32 {
+export function filterByKeys(
+  segment: usize,
+  start: usize,
+  selection: usize,
+  count: usize,
+  lowest: i64,
+  span: usize,
+  shift: u32,
+  bits: usize,
+  out: usize,
+): i32 {
   const width = segmentWidth(segment);
   if (width == 1) return <i32>filterOf<u8>(segment, start, selection, count, lowest, span, shift, bits, out);
   if (width == 2) return <i32>filterOf<u16>(segment, start, selection, count, lowest, span, shift, bits, out);

@@ -2,7 +2,21 @@
 // copies it into the narrowest encoding that loses nothing.
 import { Encoding, Lane, SegmentField, SKETCH_REGISTERS } from './abi';
 import { arenaBlock, arenaFree } from './arena';
-import { at, bytesEqual, copyBytes, finishHash, isValid, laneWidth, mix, mixBytes, mixText, orderWord, put, textBytes, textLength } from './scalars';
+import {
+  at,
+  bytesEqual,
+  copyBytes,
+  finishHash,
+  isValid,
+  laneWidth,
+  mix,
+  mixBytes,
+  mixText,
+  orderWord,
+  put,
+  textBytes,
+  textLength,
+} from './scalars';
 import { header, part, segmentValues, segmentWidth, setHeader } from './segment';
 
 /** A dictionary pays when each entry serves at least this many rows. */
@@ -14,7 +28,16 @@ function aligned(bytes: usize): usize {
 }
 
 /** Allocates a segment with the statistics of `model`, or with none if that is 0. */
-function createSegment(arena: usize, model: usize, encoding: i32, width: usize, capacity: usize, nullable: bool, strings: usize, bytes: usize): usize {
+function createSegment(
+  arena: usize,
+  model: usize,
+  encoding: i32,
+  width: usize,
+  capacity: usize,
+  nullable: bool,
+  strings: usize,
+  bytes: usize,
+): usize {
   const validity = <usize>SegmentField.Data + aligned(capacity * width);
   const offsets = validity + (nullable ? aligned((capacity + 7) >> 3) : 0);
   const text = offsets + (encoding >= Encoding.Strings ? aligned((strings + 1) << 2) : 0);
@@ -56,7 +79,14 @@ function copyOpenRows(to: usize, from: usize, rows: usize): void {
 }
 
 /** A new open segment that starts with the first `rows` rows of `previous`, unless that is 0. */
-export function openSegment(arena: usize, lane: i32, capacity: usize, byteCapacity: usize, previous: usize, rows: usize): usize {
+export function openSegment(
+  arena: usize,
+  lane: i32,
+  capacity: usize,
+  byteCapacity: usize,
+  previous: usize,
+  rows: usize,
+): usize {
   const encoding = lane == Lane.Text ? Encoding.Strings : lane <= Lane.Int ? Encoding.Packed : Encoding.Plain;
   const width: usize = lane == Lane.Text ? 0 : laneWidth(lane);
   const segment = createSegment(arena, previous, encoding, width, capacity, true, capacity, byteCapacity);
@@ -65,7 +95,7 @@ export function openSegment(arena: usize, lane: i32, capacity: usize, byteCapaci
   // Rows that were appended and then rolled back may have cleared their bits.
   const validity = part(segment, SegmentField.Validity);
   for (let row = rows; row < min(header(previous, SegmentField.Rows), capacity); row++) {
-    store<u8>(validity + (row >> 3), load<u8>(validity + (row >> 3)) | (1 << (<u8>(row & 7))));
+    store<u8>(validity + (row >> 3), load<u8>(validity + (row >> 3)) | (1 << u8(row & 7)));
   }
   return segment;
 }
@@ -81,7 +111,11 @@ function observe(lane: i32, segment: usize, values: usize, validity: usize, coun
     const word = orderWord(lane, value);
     low = min(low, word);
     high = max(high, word);
-    const hash = finishHash(lane == Lane.Text ? mixText(0, value) : mix(1, lane == Lane.Wide ? mix(load<u64>(value), 0) + load<u64>(value, 8) : word));
+    const hash = finishHash(
+      lane == Lane.Text
+        ? mixText(0, value)
+        : mix(1, lane == Lane.Wide ? mix(load<u64>(value), 0) + load<u64>(value, 8) : word),
+    );
     const register = segment + SegmentField.Sketch + <usize>(hash & (SKETCH_REGISTERS - 1));
     const rank = <u8>clz<u32>(hash | (SKETCH_REGISTERS - 1)) + 1;
     if (rank > load<u8>(register)) store<u8>(register, rank);
@@ -109,7 +143,7 @@ export function appendToSegment(segment: usize, lane: i32, values: usize, validi
   for (let i: usize = 0; validity && i < count; i++) {
     if (load<u8>(validity + i)) continue;
     const byte = part(segment, SegmentField.Validity) + ((first + i) >> 3);
-    store<u8>(byte, load<u8>(byte) & ~(1 << (<u8>((first + i) & 7))));
+    store<u8>(byte, load<u8>(byte) & ~(1 << u8((first + i) & 7)));
     memory.fill(segmentValues(segment, first + i), 0, segmentWidth(segment));
     setHeader(segment, SegmentField.HasNulls, 1);
   }
@@ -118,8 +152,25 @@ export function appendToSegment(segment: usize, lane: i32, values: usize, validi
   setHeader(segment, SegmentField.Rows, first + count);
 }
 
-function createSealed(arena: usize, open: usize, rows: usize, encoding: i32, width: usize, strings: usize, bytes: usize): usize {
-  const segment = createSegment(arena, open, encoding, width, rows, header(open, SegmentField.HasNulls) != 0, strings, bytes);
+function createSealed(
+  arena: usize,
+  open: usize,
+  rows: usize,
+  encoding: i32,
+  width: usize,
+  strings: usize,
+  bytes: usize,
+): usize {
+  const segment = createSegment(
+    arena,
+    open,
+    encoding,
+    width,
+    rows,
+    header(open, SegmentField.HasNulls) != 0,
+    strings,
+    bytes,
+  );
   setHeader(segment, SegmentField.Rows, rows);
   return segment;
 }
@@ -159,7 +210,7 @@ function sealSingles(arena: usize, open: usize, rows: usize): usize {
 /** Returns 0 if there are too many distinct strings. */
 function sealDictionary(arena: usize, open: usize, rows: usize): usize {
   const limit = min<usize>(rows / ROWS_PER_ENTRY, 0xffff);
-  const mask = <usize>(u32.MAX_VALUE >> clz<u32>((<u32>limit << 1) | 1));
+  const mask = <usize>(u32.MAX_VALUE >> clz<u32>(((<u32>limit) << 1) | 1));
   const slots = arenaBlock(arena, (mask + 1 + limit + rows) << 2);
   const firstRows = slots + ((mask + 1) << 2);
   const codes = firstRows + (limit << 2);
@@ -171,10 +222,11 @@ function sealDictionary(arena: usize, open: usize, rows: usize): usize {
   for (let row: usize = 0; row < rows; row++) {
     const text = bytes + at(offsets, row);
     const length = at(offsets, row + 1) - at(offsets, row);
-    let index = <usize>finishHash(mixBytes(0, text, length)) & mask;
+    let index = (<usize>finishHash(mixBytes(0, text, length))) & mask;
     for (; at(slots, index); index = (index + 1) & mask) {
       const other = at(firstRows, at(slots, index) - 1);
-      if (at(offsets, other + 1) - at(offsets, other) == length && bytesEqual(bytes + at(offsets, other), text, length)) break;
+      if (at(offsets, other + 1) - at(offsets, other) == length && bytesEqual(bytes + at(offsets, other), text, length))
+        break;
     }
     if (!at(slots, index)) {
       if (entries == limit) {
@@ -205,12 +257,22 @@ function sealDictionary(arena: usize, open: usize, rows: usize): usize {
 
 /** A sealed copy of the first `rows` rows of an open segment. */
 export function sealSegment(arena: usize, lane: i32, open: usize, rows: usize): usize {
-  const fitsInt = load<i64>(open + SegmentField.Min) != i64.MIN_VALUE && load<i64>(open + SegmentField.Max) != i64.MAX_VALUE;
+  const fitsInt =
+    load<i64>(open + SegmentField.Min) != i64.MIN_VALUE && load<i64>(open + SegmentField.Max) != i64.MAX_VALUE;
   if (lane == Lane.Int || (lane == Lane.Wide && fitsInt)) return sealIntegers(arena, open, rows);
-  const narrowed = lane == Lane.Text ? sealDictionary(arena, open, rows) : lane == Lane.Float ? sealSingles(arena, open, rows) : 0;
+  const narrowed =
+    lane == Lane.Text ? sealDictionary(arena, open, rows) : lane == Lane.Float ? sealSingles(arena, open, rows) : 0;
   if (narrowed) return narrowed;
   const bytes = lane == Lane.Text ? storedTextBytes(open, rows) : 0;
-  const segment = createSealed(arena, open, rows, <i32>header(open, SegmentField.Encoding), segmentWidth(open), rows, bytes);
+  const segment = createSealed(
+    arena,
+    open,
+    rows,
+    <i32>header(open, SegmentField.Encoding),
+    segmentWidth(open),
+    rows,
+    bytes,
+  );
   copyOpenRows(segment, open, rows);
   return segment;
 }

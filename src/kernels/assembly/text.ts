@@ -12,7 +12,7 @@ function countCharacters(bytes: usize, length: usize): usize {
   let characters = length;
   for (let i: usize = 0; i < length; i += 16) {
     let continuations = i8x16.bitmask(i8x16.lt_s(v128.load(bytes + i), i8x16.splat(-64)));
-    if (length - i < 16) continuations &= (1 << (<i32>(length - i))) - 1;
+    if (length - i < 16) continuations &= (1 << i32(length - i)) - 1;
     characters -= <usize>popcnt(continuations);
   }
   return characters;

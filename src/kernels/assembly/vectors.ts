@@ -96,7 +96,7 @@ export function initializeBitPositions(): void {
 /** Appends `first` plus the position of each bit of `byte`, without a branch. */
 // @inline
 function appendPositions(byte: u32, first: usize, cursor: usize): usize {
-  const positions = i16x8.add(v128.load8x8_u(<usize>byte << 3, BIT_POSITIONS), i16x8.splat(<i16>first));
+  const positions = i16x8.add(v128.load8x8_u((<usize>byte) << 3, BIT_POSITIONS), i16x8.splat(<i16>first));
   v128.store(cursor, i32x4.extend_low_i16x8_u(positions));
   v128.store(cursor, i32x4.extend_high_i16x8_u(positions), 16);
   return cursor + ((<usize>popcnt<u32>(byte)) << 2);
@@ -107,7 +107,7 @@ export function selectWhere(mask: usize, wanted: u8, count: usize, out: usize): 
   let cursor = out;
   for (let i: usize = 0; i < count; i += 16) {
     let bits = <u32>i8x16.bitmask(i8x16.eq(v128.load(mask + i), i8x16.splat(wanted)));
-    if (count - i < 16) bits &= (1 << (<u32>(count - i))) - 1;
+    if (count - i < 16) bits &= (1 << u32(count - i)) - 1;
     cursor = appendPositions(bits >> 8, i + 8, appendPositions(bits & 255, i, cursor));
   }
   return <i32>((cursor - out) >> 2);
@@ -118,7 +118,7 @@ export function selectBits(bits: usize, count: usize, out: usize): i32 {
   let cursor = out;
   for (let i: usize = 0; i < count; i += 64) {
     let word = load<u64>(bits + (i >> 3));
-    if (count - i < 64) word &= ((<u64>1) << (<u64>(count - i))) - 1;
+    if (count - i < 64) word &= ((<u64>1) << u64(count - i)) - 1;
     const found = <usize>popcnt<u64>(word);
     if (found <= 4) {
       // Four blind writes beat a loop whose length the processor cannot predict.
@@ -131,7 +131,8 @@ export function selectBits(bits: usize, count: usize, out: usize): i32 {
       put(cursor, 3, i + <usize>ctz<u64>(word));
       cursor += found << 2;
     } else {
-      for (let bit: usize = 0; bit < 64; bit += 8) cursor = appendPositions((<u32>(word >> (<u64>bit))) & 255, i + bit, cursor);
+      for (let bit: usize = 0; bit < 64; bit += 8)
+        cursor = appendPositions((<u32>(word >> (<u64>bit))) & 255, i + bit, cursor);
     }
   }
   return <i32>((cursor - out) >> 2);

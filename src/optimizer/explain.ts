@@ -1,0 +1,151 @@
+// Physical plans as text.
+import { type Expr, isCall, operand } from '../planner/expression.js';
+import type { AggregateCall } from '../planner/plan.js';
+import { defined } from '../types/errors.js';
+import { formatLiteral } from '../types/format-value.js';
+import { typeName } from '../types/sql-type.js';
+import { childrenOf, type Join, type PhysicalPlan, type PhysicalQuery, type Scan } from './physical-plan.js';
+
+/** What one node did. Its time is summed over threads, and excludes its inputs. */
+export interface Measurement {
+  readonly rows: number;
+  readonly milliseconds: number;
+  /** A choice that was only made as it ran. */
+  readonly note?: string;
+}
+
+const INFIX = new Map<string, string>([
+  ...['=', '<>', '<', '<=', '>', '>=', '+', '-', '*', '/', '%', '||', 'and', 'or'].map(
+    (name) => [name, name.toUpperCase()] as const,
+  ),
+  ['not_distinct', 'IS NOT DISTINCT FROM'],
+]);
+const MOST_ITEMS_SHOWN = 12;
+
+function list<T>(items: readonly T[], format: (item: T) => string, separator = ', '): string {
+  const shown = items.slice(0, MOST_ITEMS_SHOWN).map(format);
+  return (items.length > shown.length ? [...shown, `... ${items.length - shown.length} more`] : shown).join(separator);
+}
+
+function formatOperand(expr: Expr): string {
+  return expr.kind === 'call' && INFIX.has(expr.name) ? `(${formatExpr(expr)})` : formatExpr(expr);
+}
+
+function formatExpr(expr: Expr): string {
+  if (expr.kind === 'column') return expr.name;
+  if (expr.kind === 'literal') return formatLiteral(expr.value, expr.type);
+  const infix = INFIX.get(expr.name);
+  if (infix) return list(expr.args, formatOperand, ` ${infix} `);
+  const [first = expr, ...rest] = expr.args;
+  switch (expr.name) {
+    case 'not':
+      return isCall(first, 'is_null') ? `${formatOperand(operand(first))} IS NOT NULL` : `NOT ${formatOperand(first)}`;
+    case 'is_null':
+      return `${formatOperand(first)} IS NULL`;
+    case 'in':
+      return `${formatOperand(first)} IN (${list(rest, formatExpr)})`;
+    case 'like':
+      return `${formatOperand(first)} LIKE ${formatOperand(operand(expr, 1))}`;
+    case 'cast':
+      return `${formatOperand(first)}::${typeName(expr.type)}`;
+    default:
+      return `${expr.name}(${list(expr.args, formatExpr)})`;
+  }
+}
+
+function formatConditions(conditions: readonly Expr[]): string {
+  return list(
+    conditions,
+    (condition) => (isCall(condition, 'or') ? formatOperand(condition) : formatExpr(condition)),
+    ' AND ',
+  );
+}
+
+function formatAggregate({ name, argument, distinct, filter }: AggregateCall): string {
+  return `${name}(${distinct ? 'DISTINCT ' : ''}${argument ? formatExpr(argument) : '*'})${filter ? ` FILTER (${formatExpr(filter)})` : ''}`;
+}
+
+/** `text` after its label, or nothing if it is empty. */
+function clause(label: string, text: string): string {
+  return text === '' ? '' : ` ${label} ${text}`;
+}
+
+function formatLimit({ limit, offset }: { limit: number; offset: number }): string {
+  return (limit < Infinity ? ` limit ${limit}` : '') + (offset > 0 ? ` offset ${offset}` : '');
+}
+
+function describeScan({ source, outputs, conditions, keyFilters }: Scan, query: PhysicalQuery): string {
+  const name =
+    source.kind === 'scan'
+      ? `Scan ${source.table.name}`
+      : `SharedScan ${defined(query.shared.get(source.id)).name} #${source.id}`;
+  const filtered = list([...new Set(keyFilters.map(({ column }) => column.name))], String);
+  return `${name} [${list(outputs, formatExpr)}]${clause('where', formatConditions(conditions))}${clause('with key filter on', filtered)}`;
+}
+
+function describeJoin({ type, keys, residual }: Join): string {
+  const equalities = list(
+    keys,
+    ({ probe, build, nullsEqual }) =>
+      `${formatOperand(probe)} ${nullsEqual ? 'IS NOT DISTINCT FROM' : '='} ${formatOperand(build.expr)}`,
+    ' AND ',
+  );
+  return `${keys.length > 0 ? 'HashJoin' : 'NestedLoopJoin'} ${type}${clause('on', equalities)}${clause('where', formatConditions(residual))}`;
+}
+
+function describe(node: PhysicalPlan, query: PhysicalQuery): string {
+  switch (node.kind) {
+    case 'scan':
+      return describeScan(node, query);
+    case 'file scan':
+      return `CsvScan ${JSON.stringify(node.source.path)} [${list(node.outputs, formatExpr)}]`;
+    case 'values':
+      return node.rows.length === 0 ? 'Empty' : 'Values';
+    case 'range':
+      return `Range from ${node.start} by ${node.step}`;
+    case 'filter':
+      return `Filter ${formatConditions(node.conditions)}`;
+    case 'compute':
+      return `Compute ${list(node.items, ({ expr }) => formatExpr(expr))}`;
+    case 'join':
+      return describeJoin(node);
+    case 'aggregate': {
+      const name = node.keys.length === 0 ? 'Aggregate' : node.keys[0]?.range ? 'ArrayAggregate' : 'HashAggregate';
+      return (
+        `${name} ${list(node.aggregates, formatAggregate)}`.trim() +
+        clause(
+          'by',
+          list(node.keys, ({ expr }) => formatExpr(expr)),
+        )
+      );
+    }
+    case 'limit':
+      return `Limit${formatLimit(node).replace('limit ', '')}`;
+    case 'sort': {
+      const keys = list(node.keys, ({ column, descending }) => `${column.name}${descending ? ' DESC' : ''}`);
+      return `${node.topN ? 'TopN' : 'Sort'}${clause('by', keys)}${formatLimit(node)}${clause('for each', list(node.partition, formatExpr))}`;
+    }
+    case 'union':
+      return 'UnionAll';
+    case 'repeat':
+      return `Repeat ${node.times.name}`;
+  }
+}
+
+/** One line for each operator, with its inputs indented below it. A join's build side is its second input. */
+export function explain(query: PhysicalQuery, measure?: (node: PhysicalPlan) => Measurement): string[] {
+  const linesOf = (node: PhysicalPlan, indent: string): string[] => {
+    const figures = [`estimated=${Math.round(query.estimatedRows(node))}`];
+    const { rows, milliseconds, note } = measure?.(node) ?? {};
+    if (milliseconds !== undefined)
+      figures.push(`rows=${String(rows)}`, `time=${milliseconds.toFixed(2)}ms`, ...(note ? [note] : []));
+    return [
+      `${indent}${describe(node, query)}  (${figures.join(' ')})`,
+      ...childrenOf(node).flatMap((child) => linesOf(child, `${indent}  `)),
+    ];
+  };
+  return [
+    ...linesOf(query.plan, ''),
+    ...[...query.shared].flatMap(([id, { name, plan }]) => [`Shared ${name} #${id}`, ...linesOf(plan, '  ')]),
+  ];
+}

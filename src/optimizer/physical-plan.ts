@@ -1,0 +1,132 @@
+// Plans as the executor runs them. Each node says which columns it must give, and how it works.
+import type { Column, Expr } from '../planner/expression.js';
+import type * as logical from '../planner/plan.js';
+import type { Value } from '../types/value.js';
+
+interface Node<Kind extends string> {
+  readonly kind: Kind;
+  /** Counted from 0 in each query. */
+  readonly id: number;
+  /** The columns that the nodes above read. */
+  readonly outputs: readonly Column[];
+}
+
+/** A value that an operator stores in its rows. */
+export interface Field<E extends Expr = Expr> {
+  readonly expr: E;
+  readonly nullable: boolean;
+}
+
+/** A scan may drop the rows whose `column` is not among the build values of a join's key. */
+export interface KeyFilter {
+  readonly join: number;
+  readonly key: number;
+  readonly column: Column;
+}
+
+/** Reads a table, or the stored rows of a shared plan. */
+export interface Scan extends Node<'scan'> {
+  readonly source: logical.Scan | logical.SharedScan;
+  readonly conditions: readonly Expr[];
+  readonly keyFilters: KeyFilter[];
+}
+
+export interface FileScan extends Node<'file scan'>, Omit<logical.CsvScan, 'kind'> {}
+
+export interface Values extends Node<'values'> {
+  /** The values of `outputs`. */
+  readonly rows: readonly (readonly Value[])[];
+}
+
+export interface Range extends Node<'range'>, Omit<logical.Range, 'kind'> {}
+
+export interface Filter extends Node<'filter'> {
+  readonly input: PhysicalPlan;
+  readonly conditions: readonly Expr[];
+}
+
+export interface Compute extends Node<'compute'> {
+  readonly input: PhysicalPlan;
+  readonly items: readonly logical.Item[];
+}
+
+/** The probe side is the left one. So `right` keeps every build row, and `right semi` gives build rows only. */
+export type JoinType = logical.JoinType | 'right' | 'right semi' | 'right anti';
+
+export interface JoinKey {
+  readonly probe: Expr;
+  readonly build: Field;
+  readonly nullsEqual: boolean;
+}
+
+/** Without keys, every pair of rows is tested. */
+export interface Join extends Node<'join'> {
+  readonly type: JoinType;
+  readonly probe: PhysicalPlan;
+  readonly build: PhysicalPlan;
+  readonly keys: readonly JoinKey[];
+  readonly residual: readonly Expr[];
+  /** The build columns that the residual or the nodes above read. */
+  readonly payload: readonly Field<Column>[];
+  readonly mark?: Column;
+}
+
+export interface GroupKey extends Field {
+  readonly column: Column;
+  /** Present in all keys or in none: the groups are found in an array over the keys' ranges. */
+  readonly range?: { readonly lowest: bigint; readonly size: number };
+}
+
+export interface AggregateCall extends logical.AggregateCall {
+  /** Whether the argument can be NULL. */
+  readonly nullable: boolean;
+}
+
+export interface Aggregate extends Node<'aggregate'> {
+  readonly input: PhysicalPlan;
+  readonly keys: readonly GroupKey[];
+  readonly aggregates: readonly AggregateCall[];
+}
+
+export interface Limit extends Node<'limit'>, Pick<logical.Order, 'limit' | 'offset'> {
+  readonly input: PhysicalPlan;
+}
+
+export interface Sort extends Node<'sort'>, Pick<logical.Order, 'keys' | 'limit' | 'offset' | 'partition'> {
+  readonly input: PhysicalPlan;
+  /** The keys, the partition and the outputs. */
+  readonly fields: readonly Field<Column>[];
+  /** Rows that can no longer be among the first are dropped as they come. */
+  readonly topN: boolean;
+}
+
+export interface Union extends Node<'union'> {
+  /** Each with the columns that become `outputs`. */
+  readonly inputs: readonly PhysicalRelation[];
+}
+
+export interface Repeat extends Node<'repeat'> {
+  readonly input: PhysicalPlan;
+  readonly times: Column;
+}
+
+export type PhysicalPlan =
+  Scan | FileScan | Values | Range | Filter | Compute | Join | Aggregate | Limit | Sort | Union | Repeat;
+
+export interface PhysicalRelation {
+  readonly plan: PhysicalPlan;
+  readonly columns: readonly Column[];
+}
+
+export interface PhysicalQuery extends PhysicalRelation {
+  /** The plan of each gives those of its columns that are read. */
+  readonly shared: ReadonlyMap<number, PhysicalRelation & { readonly name: string }>;
+  readonly nodeCount: number;
+  estimatedRows(node: PhysicalPlan): number;
+}
+
+export function childrenOf(node: PhysicalPlan): readonly PhysicalPlan[] {
+  if (node.kind === 'join') return [node.probe, node.build];
+  if (node.kind === 'union') return node.inputs.map(({ plan }) => plan);
+  return 'input' in node ? [node.input] : [];
+}

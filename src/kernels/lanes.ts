@@ -2,7 +2,7 @@
 import { MICROS_PER_DAY } from '../types/calendar.js';
 import { intervalSpan } from '../types/interval.js';
 import { MAX_NARROW_PRECISION, type SqlType } from '../types/sql-type.js';
-import type { Value } from '../types/value.js';
+import type { Interval, Value } from '../types/value.js';
 import type { Arena } from './arena.js';
 import { INLINE_TEXT_BYTES, Lane } from './assembly/abi.js';
 import { heap, kernels, readI64, readU32, writeI64, writeU32 } from './runtime.js';
@@ -52,6 +52,13 @@ export function readText(view: number): string {
   return text;
 }
 
+/** The decimal or the interval that two words of the wide lane hold. */
+export function wideValue(type: SqlType, low: bigint, high: bigint): bigint | Interval {
+  if (type.kind !== 'interval') return (high << 64n) | BigInt.asUintN(64, low);
+  const [months, days] = [Number(BigInt.asIntN(32, low)), Number(low >> 32n)];
+  return { months, days, micros: high - BigInt(months * 30 + days) * MICROS_PER_DAY };
+}
+
 /** Reads the value at `address`. A wide decimal may lie in the 64-bit lane. */
 export function readValue(type: SqlType, lane: Lane, address: number): NonNullable<Value> {
   switch (lane) {
@@ -63,11 +70,8 @@ export function readValue(type: SqlType, lane: Lane, address: number): NonNullab
       return heap.f64[address >>> 3] ?? 0;
     case Lane.Text:
       return type.kind === 'blob' ? bytesOf(address) : readText(address);
-    case Lane.Wide: {
-      if (type.kind !== 'interval') return (readI64(address + 8) << 64n) | BigInt.asUintN(64, readI64(address));
-      const [months, days] = [readU32(address) | 0, readU32(address + 4) | 0];
-      return { months, days, micros: readI64(address + 8) - BigInt(months * 30 + days) * MICROS_PER_DAY };
-    }
+    case Lane.Wide:
+      return wideValue(type, readI64(address), readI64(address + 8));
   }
 }
 

@@ -102,10 +102,11 @@ export abstract class TokenGrammar extends EmbeddedActionsParser {
   }
 
   protected oneOf(index: number, ...types: TokenType[]): IToken {
-    return this.or(
+    this.or(
       index,
       types.map((type) => ({ ALT: () => this.consume(index, type) })),
-    ) as IToken;
+    );
+    return this.LA(0);
   }
 
   /** What follows a keyword. */
@@ -196,7 +197,7 @@ export abstract class TokenGrammar extends EmbeddedActionsParser {
 
   protected nameOf(token: IToken): Name {
     const text = token.tokenType === QuotedName ? unquote(token.image) : token.image;
-    if (text === '') throw new PleatError(SqlState.syntaxError, 'a name cannot be empty', this.at(token));
+    if (token.image === '""') throw new PleatError(SqlState.syntaxError, 'a name cannot be empty', this.at(token));
     return { text, at: this.at(token) };
   }
 

@@ -54,9 +54,15 @@ export function castCanFail(from: SqlType, to: SqlType): boolean {
   return from.kind === 'text' || (isFloat(from) && to.kind !== 'double');
 }
 
-/** Whether `expr` has a cast that can fail, which other conditions may be there to prevent. */
+const PARTLY_DEFINED = ['sqrt', 'ln', 'power'];
+
+/** Whether `expr` can refuse a value, which other conditions may be there to prevent. */
 export function needsGuard(expr: Expr): boolean {
-  return contains(expr, (part) => isCall(part, 'cast') && castCanFail(operand(part).type, part.type));
+  return contains(expr, (part) =>
+    isCall(part, 'cast')
+      ? castCanFail(operand(part).type, part.type)
+      : part.kind === 'call' && PARTLY_DEFINED.includes(part.name),
+  );
 }
 
 export function castTo(expr: Expr, type: SqlType): Expr {

@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
+import { parentPort, Worker } from 'node:worker_threads';
 import { openFile } from './node-files.js';
-import type { Platform, WorkerHandle } from './platform.js';
+import type { Platform, Port, WorkerHandle } from './platform.js';
 
 function spawnWorker<Sent, Received>(): WorkerHandle<Sent, Received> {
   // The host's flags, such as --input-type or a loader, are not meant for this script.
@@ -26,3 +26,11 @@ export const nodePlatform: Platform = {
   spawnWorker,
   yieldToEvents: () => setImmediate(),
 };
+
+/** A worker's end of the channel to the thread that started it. */
+export function portToParent<Sent, Received>(): Port<Sent, Received> {
+  return {
+    send: (message) => parentPort?.postMessage(message),
+    onMessage: (listener) => parentPort?.on('message', listener),
+  };
+}

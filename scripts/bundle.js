@@ -1,0 +1,22 @@
+// Bundles the package's entries into dist/. Libraries are bundled too, except the run-time dependencies.
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const common = {
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  outdir: 'dist',
+  external: Object.keys(dependencies),
+  logLevel: 'warning',
+};
+
+rmSync('dist', { recursive: true, force: true });
+await Promise.all([
+  build({ ...common, entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' }, splitting: true }),
+  // On its own, so that a worker loads no parser.
+  build({ ...common, entryPoints: ['src/worker.ts'] }),
+]);
+chmodSync('dist/cli.js', 0o755);

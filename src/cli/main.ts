@@ -1,0 +1,64 @@
+#!/usr/bin/env node
+// The `pleat` command. It exits with 0, with 1 if a statement or a test fails, and with 2 for wrong usage.
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { connect } from '../index.js';
+import { EXACT_VALUES } from './cells.js';
+import { FORMATS } from './formats.js';
+import { type OutputOptions, printError, printResult } from './output.js';
+import { readText } from './read-text.js';
+import { runRepl } from './repl.js';
+import { runTestFiles } from './sqllogictest/run-files.js';
+
+/** The scripts of -c and -f, in the order given. */
+const scripts: (() => Promise<string>)[] = [];
+
+async function runSql(file: string | undefined, output: OutputOptions): Promise<void> {
+  const db = await connect(file, EXACT_VALUES);
+  if (scripts.length === 0 && !process.stdin.isTTY) scripts.push(() => readText('-'));
+  if (scripts.length === 0) await runRepl(db, output);
+  for (const read of scripts) await db.exec(await read(), { onResult: (result) => printResult(result, output) });
+  await db.close();
+}
+
+function addSetting(text: string, before: readonly string[] = []): string[] {
+  const [, name, value] = /^(\w+)=([\w. ]+)$/.exec(text) ?? [];
+  if (!name || !value) throw new InvalidArgumentError('Write it as name=value.');
+  return [...before, `SET ${name} = '${value}'`];
+}
+
+const program = new Command('pleat')
+  .description('An embedded analytic SQL engine. Without -c or -f, it reads SQL from the terminal or standard input.')
+  .version(manifest.version)
+  .exitOverride()
+  .enablePositionalOptions()
+  .showHelpAfterError('Run with --help for the options.')
+  .argument('[file]', 'the database; only :memory: is supported')
+  .option('-c, --command <sql>', 'run SQL; may be repeated', (sql) => scripts.push(() => Promise.resolve(sql)))
+  .option('-f, --file <script>', 'run a file of SQL; may be repeated', (path) => scripts.push(() => readText(path)))
+  .addOption(new Option('--format <name>', 'how to print results').choices(Object.keys(FORMATS)).default('table'))
+  .option('--escape-formulas', "in CSV, put ' before text that a spreadsheet would run as a formula")
+  .action(runSql);
+
+program
+  .command('sqllogictest')
+  .description('run sqllogictest files, each on a new database')
+  .argument('<paths...>', 'files (also .gz), or folders to search for .test and .slt files')
+  .option('--set <name=value>', 'a setting for every file; may be repeated', addSetting)
+  .option('--complete', 'rewrite the expected results to those that Pleat gives')
+  .action(async (paths: string[], { set = [], complete = false }: { set?: string[]; complete?: boolean }) => {
+    if (!(await runTestFiles(paths, { setUp: set.join(';'), complete }))) process.exitCode = 1;
+  });
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') printError(error);
+  process.exit(error.code === 'EPIPE' ? process.exitCode : 1);
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError)) printError(error);
+  process.exitCode = error instanceof CommanderError ? error.exitCode && 2 : 1;
+}

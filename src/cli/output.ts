@@ -1,0 +1,41 @@
+// Results go to standard output, and everything else to standard error.
+import { once } from 'node:events';
+import { PleatError, type Result } from '../index.js';
+import { visible } from './cells.js';
+import { type FormatName, type FormatOptions, FORMATS } from './formats.js';
+
+export interface OutputOptions extends FormatOptions {
+  readonly format: FormatName;
+}
+
+const BUFFER_CHARACTERS = 65_536;
+
+export async function printLines(lines: Iterable<string>): Promise<void> {
+  let buffer = '';
+  for (const line of lines) {
+    buffer += `${line}\n`;
+    if (buffer.length < BUFFER_CHARACTERS) continue;
+    if (!process.stdout.write(buffer)) await once(process.stdout, 'drain');
+    buffer = '';
+  }
+  if (buffer !== '') process.stdout.write(buffer);
+}
+
+export async function printResult(result: Result, options: OutputOptions): Promise<void> {
+  if (result.columns.length === 0) return;
+  await printLines(FORMATS[options.format](result, { ...options, escapeControls: process.stdout.isTTY }));
+}
+
+export function describeError(error: unknown): string {
+  const message = error instanceof Error ? error.message : String(error);
+  const label = error instanceof PleatError ? `Error ${error.code}` : 'Error';
+  return `${label}: ${message.split('\n').map(visible).join('\n')}`;
+}
+
+export function printError(error: unknown): void {
+  process.stderr.write(`${describeError(error)}\n`);
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,153 @@
+import { WorkerPool } from '../executor/scheduling/worker-pool.js';
+import { startRuntime } from '../kernels/runtime.js';
+import type { Statement } from '../parser/ast.js';
+import { parse } from '../parser/parse.js';
+import type { Platform } from '../platform/platform.js';
+import { Database } from '../storage/database.js';
+import { PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
+import { didYouMean } from '../types/names.js';
+import { defaultSettings, withSetting } from '../types/settings.js';
+import type { ConversionOptions } from './js-values.js';
+import { type Parameters, ParameterSet } from './parameters.js';
+import { changeResult, type Result, type Row } from './result.js';
+import { Session } from './session.js';
+
+export interface ConnectOptions extends ConversionOptions {
+  /** By default, one for each core. */
+  readonly threads?: number;
+  /** Bytes, or a size such as `'512MB'`. It covers the tables and the work of queries. */
+  readonly memoryLimit?: number | string;
+  readonly readOnly?: boolean;
+}
+
+export interface QueryOptions {
+  /** Cancels the statement, which then fails with SQLSTATE 57014 and changes nothing. */
+  readonly signal?: AbortSignal;
+}
+
+export interface ExecOptions extends QueryOptions {
+  /** Given each statement's result. The script waits for it, so it must not wait for this connection. */
+  readonly onResult?: (result: Result) => void | Promise<void>;
+}
+
+/** The values of each option; undefined where a setting checks them. */
+const OPTIONS: Record<keyof ConnectOptions, readonly unknown[] | undefined> = {
+  threads: undefined,
+  memoryLimit: undefined,
+  readOnly: [true, false],
+  bigints: ['auto', 'always'],
+  decimals: ['number', 'string'],
+  timestamps: ['date', 'string'],
+};
+
+let workers: WorkerPool | undefined;
+
+/** The garbage collector cannot see kernel memory, so this frees that of a connection left open. */
+const abandoned = new FinalizationRegistry<Database>((database) => {
+  database.close();
+});
+
+function asPleatError(error: unknown): PleatError {
+  if (error instanceof PleatError) return error;
+  if (error instanceof RangeError && error.message.includes('call stack'))
+    return new PleatError(SqlState.statementTooComplex, 'the statement is nested too deeply');
+  return new PleatError(SqlState.internalError, `internal error: ${String(error)}`, undefined, { cause: error });
+}
+
+function rethrow(error: unknown): never {
+  throw asPleatError(error);
+}
+
+/** Calls that overlap run one after another, in the order in which they were made. */
+export class Connection {
+  #session: Session | undefined;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(session: Session) {
+    this.#session = session;
+    abandoned.register(session, session.database, session);
+  }
+
+  /** The bytes that count against the memory limit: the tables, and the work of a running statement. */
+  get memoryUsed(): number {
+    return this.#session?.database.budget.used ?? 0;
+  }
+
+  /** Runs statements until one fails. Outside BEGIN, each commits on its own. A syntax error anywhere runs none. */
+  async exec(sql: string, { signal, onResult }: ExecOptions = {}): Promise<void> {
+    await this.#enqueue(sql, async (session, statements) => {
+      for (const statement of statements) {
+        const result = await session.run(statement, new ParameterSet(), signal).catch(rethrow);
+        await onResult?.(result);
+      }
+    });
+  }
+
+  /** Runs a statement. Given several, it runs them as `exec` does and gives the last result. */
+  async query<R = Row>(sql: string, parameters?: Parameters, { signal }: QueryOptions = {}): Promise<Result<R>> {
+    const values = new ParameterSet(parameters ?? undefined);
+    return this.#enqueue(sql, async (session, statements) => {
+      if (statements.length > 1 && !values.isEmpty)
+        throw new PleatError(SqlState.syntaxError, `parameters need a single statement, not ${statements.length}`);
+      let result = changeResult();
+      for (const statement of statements) result = await session.run(statement, values, signal).catch(rethrow);
+      return result as Result<R>;
+    });
+  }
+
+  /** Waits for the calls already made, and frees the database. Results stay readable. */
+  async close(): Promise<void> {
+    const session = this.#session;
+    this.#session = undefined;
+    await this.#queue;
+    if (!session) return;
+    abandoned.unregister(session);
+    session.database.close();
+  }
+
+  #enqueue<T>(sql: string, action: (session: Session, statements: readonly Statement[]) => Promise<T>): Promise<T> {
+    const session = this.#session;
+    if (!session) throw new PleatError(SqlState.connectionDoesNotExist, 'the connection is closed');
+    if (typeof sql !== 'string') throw new PleatError(SqlState.invalidParameterValue, 'the SQL must be a string');
+    const done = this.#queue.then(() => parse(sql)).then((statements) => action(session, statements), rethrow);
+    this.#queue = done.then(
+      () => undefined,
+      () => undefined,
+    );
+    return done;
+  }
+}
+
+function checkOptions(options: ConnectOptions): void {
+  for (const [name, value] of Object.entries(options) as [keyof ConnectOptions, unknown][]) {
+    const allowed = OPTIONS[name];
+    if (!Object.hasOwn(OPTIONS, name)) {
+      const hint = didYouMean(name, Object.keys(OPTIONS));
+      throw new PleatError(SqlState.invalidParameterValue, `there is no option ${quoted(name)}${hint}`);
+    }
+    if (value !== undefined && allowed?.includes(value) === false) {
+      const expected = allowed.map((choice) => JSON.stringify(choice)).join(' or ');
+      throw new PleatError(SqlState.invalidParameterValue, `${name} must be ${expected}`);
+    }
+  }
+}
+
+export async function openConnection(
+  platform: Platform,
+  path?: string,
+  options: ConnectOptions = {},
+): Promise<Connection> {
+  if (path !== undefined && typeof path !== 'string')
+    throw new PleatError(SqlState.invalidParameterValue, 'options come second: connect(undefined, options)');
+  if (path !== undefined && path !== ':memory:') throw unsupported(`a database file (${quoted(path)})`);
+  checkOptions(options);
+  const { threads, memoryLimit, readOnly = false } = options;
+  let settings = defaultSettings(platform.cores);
+  if (threads !== undefined) settings = withSetting(settings, 'threads', String(threads));
+  if (memoryLimit !== undefined) settings = withSetting(settings, 'memory_limit', String(memoryLimit));
+  const runtime = await startRuntime();
+  workers ??= new WorkerPool(platform, runtime);
+  return new Connection(
+    new Session(new Database(settings.memory_limit), { ...options, platform, workers, settings, readOnly }),
+  );
+}

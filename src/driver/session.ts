@@ -1,0 +1,110 @@
+// One connection's settings and transaction. It runs one statement at a time.
+import { Scheduler } from '../executor/scheduling/scheduler.js';
+import type { WorkerPool } from '../executor/scheduling/worker-pool.js';
+import { Arena } from '../kernels/arena.js';
+import type * as ast from '../parser/ast.js';
+import type { Platform } from '../platform/platform.js';
+import { Pins } from '../storage/buffer-pool.js';
+import type { Database, Transaction } from '../storage/database.js';
+import { blaming, PleatError, SqlState } from '../types/errors.js';
+import { formatSize, type Settings, settingName, withSetting } from '../types/settings.js';
+import type { ConversionOptions } from './js-values.js';
+import type { ParameterSet } from './parameters.js';
+import { changeResult, type Result, textResult } from './result.js';
+import { type CatalogStatement, StatementRun } from './statement-run.js';
+
+export interface SessionOptions extends ConversionOptions {
+  readonly platform: Platform;
+  readonly workers: WorkerPool;
+  /** What RESET goes back to. */
+  readonly settings: Settings;
+  readonly readOnly: boolean;
+}
+
+function writes(statement: CatalogStatement): boolean {
+  return statement.kind === 'explain' ? statement.analyze && writes(statement.statement) : statement.kind !== 'query';
+}
+
+export class Session {
+  private settings: Settings;
+  /** The one that BEGIN opened. */
+  private transaction: Transaction | undefined;
+
+  constructor(
+    readonly database: Database,
+    private readonly options: SessionOptions,
+  ) {
+    this.settings = options.settings;
+  }
+
+  async run(statement: ast.Statement, parameters: ParameterSet, signal?: AbortSignal): Promise<Result> {
+    switch (statement.kind) {
+      case 'begin':
+      case 'commit':
+      case 'rollback':
+        this.control(statement.kind);
+        return changeResult();
+      case 'set':
+        this.set(statement.name, statement.value);
+        return changeResult();
+      case 'show': {
+        const name = blaming(statement.name.at, () => settingName(statement.name.text));
+        const value = this.settings[name];
+        return textResult(name, [name === 'memory_limit' ? formatSize(Number(value)) : String(value)]);
+      }
+      default:
+        return this.runInTransaction(statement, parameters, signal);
+    }
+  }
+
+  private control(command: 'begin' | 'commit' | 'rollback'): void {
+    const { database, transaction } = this;
+    if (command === 'begin') {
+      if (transaction) throw new PleatError(SqlState.activeTransaction, 'a transaction is already open');
+      this.transaction = database.begin();
+      return;
+    }
+    if (!transaction) throw new PleatError(SqlState.noActiveTransaction, 'no transaction is open');
+    database[command](transaction);
+    this.transaction = undefined;
+    database.collectGarbage();
+  }
+
+  private set({ text, at }: ast.Name, value: string | undefined): void {
+    this.settings = blaming(at, () => {
+      const name = settingName(text);
+      return withSetting(this.settings, name, value ?? String(this.options.settings[name]));
+    });
+    this.database.budget.limit = this.settings.memory_limit;
+  }
+
+  private async runInTransaction(
+    statement: CatalogStatement,
+    parameters: ParameterSet,
+    signal?: AbortSignal,
+  ): Promise<Result> {
+    const { database, settings, options } = this;
+    const { platform, workers, readOnly } = options;
+    if (readOnly && writes(statement))
+      throw new PleatError(SqlState.readOnlyTransaction, 'the connection is read-only');
+    const blocksBefore = database.pool.blockCount;
+    const arena = new Arena(database.budget.address);
+    const pins = new Pins(database.pool);
+    const scheduler = new Scheduler(platform, workers, settings, arena, signal);
+    const transaction = this.transaction ?? database.begin();
+    try {
+      scheduler.checkCancelled();
+      const resources = { platform, settings, scheduler, arena, pins };
+      const result = await new StatementRun(transaction, resources, parameters, options).run(statement);
+      if (!this.transaction) database.commit(transaction);
+      return result;
+    } finally {
+      if (!this.transaction) database.rollback(transaction);
+      pins.release();
+      arena.destroy();
+      // An insert that made no new block has replaced none.
+      const onlyAppended = statement.kind === 'insert' && database.pool.blockCount === blocksBefore;
+      if (writes(statement) && !onlyAppended) database.collectGarbage();
+    }
+  }
+}

@@ -1,0 +1,74 @@
+// Reads finished aggregates from the states of groups.
+import { Arithmetic, Comparison, Lane, NO_ROW } from '../../kernels/assembly/abi.js';
+import { laneWidth } from '../../kernels/lanes.js';
+import { kernels } from '../../kernels/runtime.js';
+import type { Vector, Workspace } from '../../kernels/vector.js';
+import { outOfRange } from '../../types/cast-value.js';
+import { floatPowerOfTen } from '../../types/decimal.js';
+import type { SqlType } from '../../types/sql-type.js';
+import { constant } from '../expressions/constant.js';
+import type { AggregateResult, State } from './states.js';
+
+type Reader = (rows: number, count: number) => Vector;
+
+function plainReader({ kind, offset, lane }: State, workspace: Workspace): Reader {
+  const result = workspace.buffer(kind === 'count' ? Lane.Int : lane);
+  const width = laneWidth(result.lane);
+  return (rows, count) => {
+    kernels.loadField(width, rows, offset, count, result.data);
+    if (kind === 'count') return result.vector(0);
+    kernels.loadField(1, rows, offset + width, count, result.validity);
+    return result.vector(kernels.countSet(result.validity, count) === count ? 0 : result.validity);
+  };
+}
+
+/** Sums that are never NULL: as doubles, or exact in the narrowest lane that holds them. */
+function sumReader({ kind, offset }: State, type: SqlType, workspace: Workspace): Reader {
+  const [floats, wide, narrow] = [
+    workspace.buffer(Lane.Float),
+    workspace.buffer(Lane.Wide),
+    workspace.buffer(Lane.Int),
+  ];
+  return (rows, count) => {
+    if (kind === 'float sum') {
+      kernels.finishFloatSums(rows, offset, count, floats.data);
+      return floats.vector(0);
+    }
+    const tooLong = kernels.finishExactSums(rows, offset, count, wide.data) !== NO_ROW;
+    if (!tooLong && kernels.narrow(wide.data, 0, count, narrow.data) === NO_ROW) return narrow.vector(0);
+    if (tooLong || type.kind === 'bigint') throw outOfRange('the sum', type);
+    return wide.vector(0);
+  };
+}
+
+export function resultReader(result: AggregateResult, type: SqlType, workspace: Workspace): Reader {
+  const { state, countOffset, meanScale } = result;
+  if (state.kind !== 'exact sum' && state.kind !== 'float sum') return plainReader(state, workspace);
+  const readSums = sumReader(state, type, workspace);
+  if (countOffset === undefined) return readSums;
+  const zeros = constant(0n, Lane.Int, workspace);
+  const scales = constant(floatPowerOfTen(meanScale ?? 0), Lane.Float, workspace);
+  const counts = workspace.buffer(Lane.Int);
+  const [totals, divisors, means] = [0, 1, 2].map(() => workspace.values(8)) as [number, number, number];
+  return (rows, count) => {
+    const sums = readSums(rows, count);
+    kernels.loadField(8, rows, countOffset, count, counts.data);
+    kernels.compare(Comparison.NotEqual, Lane.Int, counts.data, zeros({ count }).data, count, counts.validity);
+    const validity = kernels.countSet(counts.validity, count) === count ? 0 : counts.validity;
+    if (meanScale === undefined) return { ...sums, validity };
+    // One division of two whole numbers rounds only once.
+    if (sums.lane === Lane.Int) kernels.intsToFloats(sums.data, 1, count, totals);
+    else if (sums.lane === Lane.Wide) kernels.widesToFloats(sums.data, 1, count, totals);
+    kernels.intsToFloats(counts.data, 1, count, means);
+    kernels.floatArithmetic(Arithmetic.Multiply, means, scales({ count }).data, 0, count, divisors);
+    kernels.floatArithmetic(
+      Arithmetic.Divide,
+      sums.lane === Lane.Float ? sums.data : totals,
+      divisors,
+      0,
+      count,
+      means,
+    );
+    return { lane: Lane.Float, data: means, validity, bound: Infinity };
+  };
+}

@@ -1,0 +1,72 @@
+// Which states a list of aggregates needs in each group's row. Aggregates share what they can.
+import { Lane } from '../../kernels/assembly/abi.js';
+import { laneOf, laneWidth } from '../../kernels/lanes.js';
+import type { AggregateCall } from '../../optimizer/physical-plan.js';
+import { type Expr, keyOf } from '../../planner/expression.js';
+import { defined } from '../../types/errors.js';
+import { isFloat, scaleOf } from '../../types/sql-type.js';
+
+/** What a state is fed with. Rows whose argument is NULL, or whose filter is not true, are left out. */
+export interface Feed {
+  readonly argument?: Expr;
+  readonly filter?: Expr;
+  readonly distinct: boolean;
+}
+
+export interface State extends Feed {
+  readonly kind: 'count' | 'exact sum' | 'float sum' | 'min' | 'max' | 'any_value';
+  /** In the group's row. */
+  readonly offset: number;
+  readonly lane: Lane;
+}
+
+/** How to read an aggregate from its states. */
+export interface AggregateResult {
+  readonly state: State;
+  /** Where the values of a sum are counted. It is left out if a sum always has one, and is no mean. */
+  readonly countOffset?: number;
+  /** For a mean: the scale of its argument. */
+  readonly meanScale?: number;
+}
+
+export const PREFERENCES = { min: -1, max: 1, any_value: 0 } as const;
+
+export function feedKey({ argument, filter, distinct }: Feed): string {
+  return `${argument ? keyOf(argument) : ''};${filter ? keyOf(filter) : ''};${distinct}`;
+}
+
+export class StateLayout {
+  private readonly byKey = new Map<string, State>();
+
+  constructor(
+    /** Where the next state goes. */
+    public end: number,
+    private readonly hasKeys: boolean,
+  ) {}
+
+  get states(): State[] {
+    return [...this.byKey.values()];
+  }
+
+  add({ name, argument, filter, distinct, nullable }: AggregateCall): AggregateResult {
+    const feed = { argument, filter, distinct };
+    const count = (): State => this.state('count', nullable || distinct ? feed : { filter, distinct });
+    if (name === 'count') return { state: count() };
+    if (name !== 'sum' && name !== 'avg') return { state: this.state(name, feed) };
+    const { type } = defined(argument);
+    const state = this.state(isFloat(type) ? 'float sum' : 'exact sum', feed);
+    if (name === 'avg') return { state, countOffset: count().offset, meanScale: scaleOf(type) };
+    return this.hasKeys && !nullable && !filter ? { state } : { state, countOffset: count().offset };
+  }
+
+  private state(kind: State['kind'], feed: Feed): State {
+    const key = `${kind};${feedKey(feed)}`;
+    let state = this.byKey.get(key);
+    if (!state) {
+      const lane = feed.argument ? laneOf(feed.argument.type) : Lane.Int;
+      this.byKey.set(key, (state = { ...feed, kind, lane, offset: this.end }));
+      this.end += kind === 'count' ? 8 : kind in PREFERENCES ? Math.ceil((laneWidth(lane) + 1) / 8) * 8 : 16;
+    }
+    return state;
+  }
+}

@@ -1,0 +1,27 @@
+// Every kind of work that threads share. A job is plain data, from which each thread makes a task.
+import { type MergeJob, mergeTask } from './aggregate/merge-groups.js';
+import { type KeyFilterJob, keyFilterTask } from './join/key-filter.js';
+import { type LinkJob, linkTask } from './join/link-rows.js';
+import { type PipelineJob, PipelineTask } from './pipeline.js';
+import type { Task } from './scheduling/task.js';
+import { type SortJob, sortTask } from './sort/sort-rows.js';
+import type { Station } from './stage.js';
+
+export type Job = PipelineJob | LinkJob | KeyFilterJob | MergeJob | SortJob;
+
+export function createTask(job: Job, given: Station<unknown>): Task {
+  // Whoever runs a job gives it slots with the state of its kind.
+  const station = given as Station;
+  switch (job.kind) {
+    case 'pipeline':
+      return new PipelineTask(job, station);
+    case 'link':
+      return linkTask(job, station);
+    case 'key filter':
+      return keyFilterTask(job);
+    case 'merge':
+      return mergeTask(job, station);
+    case 'sort':
+      return sortTask(job, station);
+  }
+}

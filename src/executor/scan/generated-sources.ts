@@ -1,0 +1,38 @@
+// Sources that read nothing: VALUES and ranges.
+import { Lane } from '../../kernels/assembly/abi.js';
+import { laneOf } from '../../kernels/lanes.js';
+import { kernels } from '../../kernels/runtime.js';
+import type { Workspace } from '../../kernels/vector.js';
+import type { Column } from '../../planner/expression.js';
+import type { Range } from '../../planner/plan.js';
+import type { Value } from '../../types/value.js';
+import type { Source, Spec } from '../stage.js';
+import { chunkedSource } from './chunked-source.js';
+
+export interface ValuesSpec extends Spec<'values'> {
+  readonly columns: readonly Column[];
+  readonly rows: readonly (readonly Value[])[];
+}
+
+export function valuesSource({ columns, rows }: ValuesSpec, morselRows: number, workspace: Workspace): Source {
+  const targets = columns.map(({ id, type }) => ({ id, buffer: workspace.buffer(laneOf(type)) }));
+  return chunkedSource([{ count: rows.length }], morselRows, workspace.vectorSize, (_, start, count) => ({
+    count,
+    columns: new Map(
+      targets.map(({ id, buffer }, i) => [id, buffer.fill(count, (row) => rows[start + row]?.[i] ?? null)]),
+    ),
+  }));
+}
+
+export interface RangeSpec extends Spec<'range'>, Omit<Range, 'kind'> {}
+
+export function rangeSource(range: RangeSpec, morselRows: number, workspace: Workspace): Source {
+  const { column, step } = range;
+  const buffer = workspace.buffer(Lane.Int);
+  return chunkedSource([range], morselRows, workspace.vectorSize, (_, start, count) => {
+    const first = range.start + step * BigInt(start);
+    kernels.intSequence(first, step, 0, count, buffer.data);
+    const bound = Math.abs(Number(first)) + Math.abs(Number(step)) * count;
+    return { count, columns: new Map([[column.id, buffer.vector(0, bound)]]) };
+  });
+}

@@ -1,0 +1,107 @@
+// Decides, on the calling thread, which row groups a scan reads and how it tests its conditions.
+import type { Arena } from '../../kernels/arena.js';
+import { Lane, SegmentField } from '../../kernels/assembly/abi.js';
+import { laneOf } from '../../kernels/lanes.js';
+import { readI64 } from '../../kernels/runtime.js';
+import { rejectsNulls } from '../../optimizer/infer-conditions.js';
+import type { Scan } from '../../optimizer/physical-plan.js';
+import { needsGuard } from '../../planner/coercion.js';
+import { columnsOf, type Expr } from '../../planner/expression.js';
+import { ROW_ID, type SourceColumn } from '../../planner/plan.js';
+import type { Pins } from '../../storage/buffer-pool.js';
+import type { Fragment } from '../../storage/row-group-builder.js';
+import type { Table } from '../../storage/table.js';
+import { defined } from '../../types/errors.js';
+import type { ColumnKeyFilter } from './scan-filters.js';
+import type { GroupSpan, TableSourceSpec } from './table-source.js';
+import { intersectRanges, rangeOf, type ValueRange } from './value-ranges.js';
+
+export type ScanFilters = Pick<TableSourceSpec, 'ranges' | 'dictionaryConditions' | 'conditions' | 'keyFilters'>;
+
+export const NO_FILTERS: ScanFilters = { ranges: [], dictionaryConditions: [], conditions: [], keyFilters: [] };
+
+/** The filters of a scan, and the ranges outside which no row group needs to be read. */
+export interface ScanPlan {
+  readonly filters: ScanFilters;
+  readonly zones: readonly ValueRange[];
+}
+
+/** Such a condition can be decided once for each entry of a dictionary. */
+function dependsOnOneText(condition: Expr): boolean {
+  const read = columnsOf([condition]);
+  const [column, other] = read.values();
+  if (!column || other || laneOf(column.type) !== Lane.Text) return false;
+  return rejectsNulls(condition, read) && !needsGuard(condition);
+}
+
+export function planScan(node: Scan, keyFilters: readonly ColumnKeyFilter[], encoded: boolean, arena: Arena): ScanPlan {
+  if (!encoded) return { filters: { ...NO_FILTERS, conditions: node.conditions, keyFilters }, zones: [] };
+  const rowId = node.source.columns.find(({ index }) => index === ROW_ID)?.column.id;
+  const tests = node.conditions.map((condition) => {
+    const range = rangeOf(condition, arena);
+    return { condition, range: range?.column.id === rowId ? undefined : range };
+  });
+  const others = tests.filter(({ range }) => !range?.exact).map(({ condition }) => condition);
+  const ranges = tests.flatMap(({ range }) => range ?? []);
+  return {
+    filters: {
+      ranges: intersectRanges(ranges.filter(({ exact }) => exact)),
+      dictionaryConditions: others.filter(dependsOnOneText),
+      conditions: others.filter((condition) => !dependsOnOneText(condition)),
+      keyFilters,
+    },
+    zones: intersectRanges([
+      ...ranges,
+      ...keyFilters.map(({ column, filter: { lowest, highest } }) => ({ column, lowest, highest })),
+    ]),
+  };
+}
+
+type ZoneOf = (index: number) => { readonly min: bigint; readonly max: bigint };
+
+function mayMatch(zones: readonly ValueRange[], columns: readonly SourceColumn[], zoneOf: ZoneOf): boolean {
+  return zones.every(({ column, lowest, highest }) => {
+    const { min, max } = zoneOf(defined(columns.find((entry) => entry.column.id === column.id)).index);
+    return lowest <= highest && lowest <= max && highest >= min;
+  });
+}
+
+export function spansOfTable(
+  table: Table,
+  columns: readonly SourceColumn[],
+  zones: readonly ValueRange[],
+  pins: Pins,
+): GroupSpan[] {
+  return table.rowGroups.flatMap(({ rows, segments, deleted }, group) => {
+    if (!mayMatch(zones, columns, (index) => defined(segments[index]))) return [];
+    return {
+      group,
+      first: 0,
+      count: rows,
+      segments: columns.map(({ index }) => (index === ROW_ID ? 0 : pins.pin(defined(segments[index]).block))),
+      deleted: deleted ? pins.pin(deleted.bitmap) : 0,
+    };
+  });
+}
+
+/** Rows [from, to) of the fragments, taken together. */
+export function spansOfFragments(
+  fragments: readonly Fragment[],
+  columns: readonly SourceColumn[],
+  zones: readonly ValueRange[],
+  from = 0,
+  to = Infinity,
+): GroupSpan[] {
+  let before = 0;
+  return fragments.flatMap(({ rows, segments }, group) => {
+    const first = Math.max(from - before, 0);
+    const count = Math.min(to - before, rows) - first;
+    before += rows;
+    const zoneOf: ZoneOf = (index) => ({
+      min: readI64(defined(segments[index]) + SegmentField.Min),
+      max: readI64(defined(segments[index]) + SegmentField.Max),
+    });
+    if (count <= 0 || !mayMatch(zones, columns, zoneOf)) return [];
+    return { group, first, count, segments: columns.map(({ index }) => defined(segments[index])), deleted: 0 };
+  });
+}

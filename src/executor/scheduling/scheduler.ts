@@ -1,0 +1,115 @@
+// Runs jobs on the calling thread and on as many workers as are wanted and idle.
+import type { Arena } from '../../kernels/arena.js';
+import { kernels } from '../../kernels/runtime.js';
+import type { Platform } from '../../platform/platform.js';
+import { PleatError, SqlState } from '../../types/errors.js';
+import type { Settings } from '../../types/settings.js';
+import type { Job } from '../jobs.js';
+import type { Slot } from '../stage.js';
+import { type Assignment, CONTROL_BYTES, type Failure, resetControl, Shift, stopFrom } from './shift.js';
+import type { WorkerPool } from './worker-pool.js';
+
+/** The longest that the calling thread keeps timers and input waiting. */
+const SLICE_MILLISECONDS = 10;
+
+/** Shared by all statements, so that a run of short ones cannot starve the event loop either. */
+let sliceEnd = 0;
+
+/** What each thread has gathered for one sink. */
+export class Slots<State> {
+  readonly all: Slot<State>[] = [];
+
+  constructor(private readonly owner: Arena) {}
+
+  get states(): State[] {
+    return this.all.flatMap(({ state }) => (state === undefined ? [] : [state]));
+  }
+
+  at(index: number): Slot<State> {
+    return (this.all[index] ??= { arena: this.owner.child() });
+  }
+}
+
+export interface JobSize {
+  readonly morsels: number;
+  /** Roughly how many rows it handles. */
+  readonly rows: number;
+}
+
+export class Scheduler {
+  private control = 0;
+
+  constructor(
+    private readonly platform: Platform,
+    private readonly pool: WorkerPool,
+    private readonly settings: Settings,
+    private readonly arena: Arena,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  checkCancelled(): void {
+    if (!this.signal?.aborted) return;
+    throw new PleatError(SqlState.queryCanceled, 'the statement was cancelled', undefined, {
+      cause: this.signal.reason,
+    });
+  }
+
+  /** When it settles, no thread is working on the job any more. */
+  async run(job: Job, { morsels, rows }: JobSize, slots: Slots<unknown>): Promise<void> {
+    this.checkCancelled();
+    if (morsels === 0) return;
+    const { threads, parallel_threshold: threshold, vector_size: vectorSize } = this.settings;
+    const assignment = { job, morsels, vectorSize, control: (this.control ||= this.arena.allocate(CONTROL_BYTES)) };
+    const wanted = rows < threshold ? 0 : Math.min(threads, morsels) - 1;
+    this.pool.grow(wanted);
+    if (wanted > 0 && threshold === 0) await this.pool.waitUntilStarted();
+    resetControl(assignment);
+
+    const helpers: Promise<Failure | undefined>[] = [];
+    const shift = new Shift(assignment, slots.at(0));
+    const cancel = (): void => {
+      stopFrom(assignment, 0);
+    };
+    this.signal?.addEventListener('abort', cancel);
+    try {
+      for (;;) {
+        if (this.signal?.aborted) cancel();
+        this.recruit(assignment, slots, helpers, wanted);
+        if (!shift.advance(sliceEnd)) break;
+        await this.platform.yieldToEvents();
+        sliceEnd = performance.now() + SLICE_MILLISECONDS;
+      }
+    } catch (error) {
+      cancel();
+      await Promise.all(helpers);
+      throw error;
+    }
+    const failures = [shift.failure, ...(helpers.length > 0 ? await Promise.all(helpers) : [])];
+    this.signal?.removeEventListener('abort', cancel);
+    kernels.synchronizeMemory();
+    this.checkCancelled();
+    const [first] = failures.filter((failure) => failure !== undefined).sort((a, b) => a.morsel - b.morsel);
+    if (first) throw first.error;
+  }
+
+  /** Workers that become idle while the job runs join it late. */
+  private recruit(
+    assignment: Assignment,
+    slots: Slots<unknown>,
+    helpers: Promise<Failure | undefined>[],
+    wanted: number,
+  ): void {
+    while (helpers.length < wanted) {
+      const slot = slots.at(helpers.length + 1);
+      const { budget, address } = slot.arena;
+      const report = this.pool.dispatch({ assignment, budget, arena: address, state: slot.state });
+      if (!report) return;
+      helpers.push(
+        report.then(({ state, failure }) => {
+          slot.state = state;
+          return failure && { morsel: failure.morsel, error: new PleatError(failure.code, failure.message) };
+        }),
+      );
+    }
+  }
+}

@@ -1,0 +1,76 @@
+// How each kind of plan node gives its rows.
+import type { Arena } from '../kernels/arena.js';
+import type { Limit, PhysicalPlan, Union } from '../optimizer/physical-plan.js';
+import { passThrough } from '../planner/plan.js';
+import { defined } from '../types/errors.js';
+import { aggregateStreams } from './aggregate/run-aggregate.js';
+import { type Execution, type Stream, through } from './execution.js';
+import { gather } from './gather.js';
+import { joinStreams } from './join/run-join.js';
+import { NO_FILTERS, spansOfFragments } from './scan/plan-scan.js';
+import { scanStreams } from './scan/run-scan.js';
+import { sortStreams } from './sort/run-sort.js';
+
+async function limitStreams(node: Limit, execution: Execution, arena: Arena): Promise<Stream[]> {
+  const { id, outputs, offset, limit } = node;
+  if (limit === 0) return [];
+  const gathered = await gather(node.input, outputs, execution, arena, { node: id, enough: offset + limit });
+  const fragments = gathered.fragments.map(({ fragment }) => fragment);
+  const columns = outputs.map((column, index) => ({ column, index }));
+  const spans = spansOfFragments(fragments, columns, [], offset, offset + limit);
+  return [{ source: { kind: 'table', node: id, spans, columns, outputs, ...NO_FILTERS }, operators: [] }];
+}
+
+async function unionStreams({ id, inputs, outputs }: Union, execution: Execution, arena: Arena): Promise<Stream[]> {
+  const streams: Stream[][] = [];
+  for (const { plan, columns } of inputs) {
+    const items = outputs.map((column, i) => ({ column, expr: defined(columns[i]) }));
+    streams.push(through(await execution.streamsOf(plan, arena), { kind: 'compute', node: id, items }));
+  }
+  return streams.flat();
+}
+
+export async function streamsOf(node: PhysicalPlan, execution: Execution, arena: Arena): Promise<Stream[]> {
+  const { id, outputs } = node;
+  const from = (source: Stream['source']): Stream[] => [{ source, operators: [] }];
+  switch (node.kind) {
+    case 'scan':
+      return scanStreams(node, execution, arena);
+    case 'file scan': {
+      const columns = node.columns.filter(({ column }) => outputs.some((output) => output.id === column.id));
+      return from({ kind: 'file', node: id, file: node.source, columns });
+    }
+    case 'values':
+      return from({ kind: 'values', node: id, columns: outputs, rows: node.rows });
+    case 'range':
+      return from({ ...node, node: id });
+    case 'filter': {
+      const { conditions } = node;
+      const input = await streamsOf(node.input, execution, arena);
+      return conditions.length === 0 ? input : through(input, { kind: 'filter', node: id, conditions, outputs });
+    }
+    case 'compute': {
+      const items = outputs.map(
+        (output) => node.items.find(({ column }) => column.id === output.id) ?? passThrough(output),
+      );
+      return through(await streamsOf(node.input, execution, arena), { kind: 'compute', node: id, items });
+    }
+    case 'repeat':
+      return through(await streamsOf(node.input, execution, arena), {
+        kind: 'repeat',
+        node: id,
+        times: node.times,
+        outputs,
+      });
+    case 'join':
+      return joinStreams(node, execution, arena);
+    case 'aggregate':
+      return aggregateStreams(node, execution, arena);
+    case 'sort':
+      return sortStreams(node, execution, arena);
+    case 'limit':
+      return limitStreams(node, execution, arena);
+    case 'union':
+      return unionStreams(node, execution, arena);
+  }
+}

@@ -1,0 +1,13 @@
+import { type Connection, type ConnectOptions, openConnection } from './driver/connection.js';
+import { nodePlatform } from './platform/node.js';
+
+export type { Connection, ConnectOptions, ExecOptions, QueryOptions } from './driver/connection.js';
+export type { Parameter, Parameters } from './driver/parameters.js';
+export type { Result, ResultColumn, Row } from './driver/result.js';
+export type { JsValue } from './driver/js-values.js';
+export { PleatError } from './types/errors.js';
+
+/** Opens a new database in memory. */
+export function connect(path?: string, options?: ConnectOptions): Promise<Connection> {
+  return openConnection(nodePlatform, path, options);
+}

@@ -1,0 +1,74 @@
+// TPC-H on Pleat, native DuckDB and DuckDB-wasm: the same files and queries, in turn, with answers checked.
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { openDuckDb, openDuckDbWasm, openPleat } from '../engines.js';
+import { describeMachine, firstDifference, geometricMean, median, tablePrinter, timed } from '../measure.js';
+import { drawConstants } from './constants.js';
+import { cachedTables } from './files.js';
+import { tpchQueries } from './queries.js';
+import { loadStatements, TABLES } from './schema.js';
+
+function chooseQueries({ scale, constants, queries: folder, only }) {
+  const all = folder
+    ? readdirSync(folder)
+        .filter((name) => name.endsWith('.sql'))
+        .map((name) => ({ name: basename(name, '.sql'), sql: readFileSync(join(folder, name), 'utf8') }))
+    : tpchQueries(scale, constants === undefined ? undefined : drawConstants(constants));
+  return all.filter(({ name }) => !only || only.includes(name));
+}
+
+/** The first run is not timed. Its rows are the answer. */
+async function measure({ engine, threads }, sql, runs) {
+  if (threads) await engine.run(`SET threads = ${threads}`);
+  const rows = await (await engine.run(sql))();
+  const times = [];
+  for (let run = 0; run < runs; run++) times.push((await timed(() => engine.run(sql))).milliseconds);
+  return { rows, milliseconds: median(times) };
+}
+
+/** Returns whether all answers agree. */
+export async function runTpch(options) {
+  const { scale, threads, runs } = options;
+  const pathOf = cachedTables(scale);
+  const engines = [await openPleat(), await openDuckDb(), await openDuckDbWasm()];
+  const [pleat, duckDb, wasm] = engines;
+  console.log(`TPC-H at scale ${scale} on ${describeMachine()}; milliseconds, the median of ${runs} runs\n`);
+  for (const engine of engines) {
+    if (engine !== wasm) await engine.run(`SET threads = ${threads}`);
+    const { milliseconds } = await timed(() => engine.run(loadStatements(pathOf).join(';')));
+    console.log(`${engine.name} loads the files in ${milliseconds.toFixed(0)} ms`);
+  }
+  const textBytes = Object.keys(TABLES).reduce((sum, table) => sum + statSync(pathOf(table)).size, 0);
+  const megabytes = (bytes) => `${(bytes / 1e6).toFixed(0)} MB`;
+  console.log(`Pleat holds ${megabytes(textBytes)} of text in ${megabytes(pleat.memoryUsed())}\n`);
+
+  const contenders = [pleat, duckDb].flatMap((engine) => [1, threads].map((count) => ({ engine, threads: count })));
+  contenders.push({ engine: wasm });
+  const labels = contenders.map(({ engine, threads = 1 }) => `${engine.name} x${threads}`);
+  const print = tablePrinter(['query', ...labels]);
+  const times = contenders.map(() => []);
+  const differences = [];
+  for (const { name, sql } of chooseQueries(options)) {
+    const results = [];
+    for (const contender of contenders) results.push(await measure(contender, sql, runs));
+    const reference = results[contenders.findIndex(({ engine }) => engine === duckDb)].rows;
+    for (const [i, { rows, milliseconds }] of results.entries()) {
+      times[i].push(milliseconds);
+      const difference = firstDifference(reference, rows);
+      if (difference) differences.push(`${name} on ${labels[i]}: ${difference}`);
+    }
+    print([name, ...results.map(({ milliseconds }) => milliseconds.toFixed(1))]);
+  }
+  const means = times.map(geometricMean);
+  print(['geomean', ...means.map((mean) => mean.toFixed(1))]);
+
+  console.log();
+  const compare = (a, b) => console.log(`${labels[a]} is ${(means[b] / means[a]).toFixed(2)} times as fast as ${labels[b]}`);
+  compare(0, 4);
+  compare(0, 2);
+  compare(1, 3);
+  compare(1, 0);
+  console.log(differences.length === 0 ? 'All answers agree.' : `Answers differ:\n${differences.join('\n')}`);
+  for (const engine of engines) await engine.close();
+  return differences.length === 0;
+}

@@ -61,7 +61,10 @@ export function drawConstants(seed) {
     16: { brand: brand(), type: compound(TYPE_PARTS.slice(0, 2)), sizes: numbers(1, 50, 8) },
     17: { brand: brand(), container: compound(domains.CONTAINER_PARTS) },
     18: { quantity: random.between(312, 315) },
-    19: { brands: [brand(), brand(), brand()], quantities: [1, 10, 20].map((least) => random.between(least, least + 10)) },
+    19: {
+      brands: [brand(), brand(), brand()],
+      quantities: [1, 10, 20].map((least) => random.between(least, least + 10)),
+    },
     20: { colour: random.pick(COLOURS), from: year(), nation: nation() },
     21: { nation: nation() },
     22: { codes: numbers(10, 34, 7).map(String) },

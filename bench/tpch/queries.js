@@ -168,7 +168,8 @@ const QUERIES = {
     ORDER BY 1`,
 
   21: ({ nation }) => {
-    const others = 'SELECT * FROM lineitem other WHERE other.l_orderkey = own.l_orderkey AND other.l_suppkey <> own.l_suppkey';
+    const others =
+      'SELECT * FROM lineitem other WHERE other.l_orderkey = own.l_orderkey AND other.l_suppkey <> own.l_suppkey';
     return `
     SELECT s_name, count(*) AS delays FROM supplier, lineitem own, orders, nation
     WHERE s_suppkey = l_suppkey AND o_orderkey = l_orderkey AND s_nationkey = n_nationkey

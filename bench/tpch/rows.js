@@ -43,7 +43,8 @@ export function generateRows(scale, seed, emit) {
   const compound = (lists) => lists.map((list) => random.pick(list)).join(' ');
 
   for (const [key, name] of domains.REGIONS.entries()) emit('region', [key, name, comment(31, 115)]);
-  for (const [key, { name, region }] of domains.NATIONS.entries()) emit('nation', [key, name, region, comment(31, 114)]);
+  for (const [key, { name, region }] of domains.NATIONS.entries())
+    emit('nation', [key, name, region, comment(31, 114)]);
   for (let key = 1; key <= suppliers; key++)
     emit('supplier', [...party(random, 'Supplier', key), supplierComment(random, comment(25, 100))]);
   for (let key = 1; key <= customers; key++)

@@ -17,13 +17,18 @@ function chooseQueries({ scale, constants, queries: folder, only }) {
   return all.filter(({ name }) => !only || only.includes(name));
 }
 
-/** The first run is not timed. Its rows are the answer. */
-async function measure({ engine, threads }, sql, runs) {
-  if (threads) await engine.run(`SET threads = ${threads}`);
-  const rows = await (await engine.run(sql))();
-  const times = [];
-  for (let run = 0; run < runs; run++) times.push((await timed(() => engine.run(sql))).milliseconds);
-  return { rows, milliseconds: median(times) };
+/** The contenders take turns, so that a change in the machine's speed hits all alike. The first turn is not timed. */
+async function measure(contenders, sql, runs) {
+  const results = contenders.map(() => ({ times: [] }));
+  for (let run = 0; run <= runs; run++) {
+    for (const [i, { engine, threads }] of contenders.entries()) {
+      if (threads) await engine.run(`SET threads = ${threads}`);
+      const { value: makeRows, milliseconds } = await timed(() => engine.run(sql));
+      if (run === 0) results[i].rows = await makeRows();
+      else results[i].times.push(milliseconds);
+    }
+  }
+  return results.map(({ rows, times }) => ({ rows, milliseconds: median(times) }));
 }
 
 /** Returns whether all answers agree. */
@@ -49,8 +54,7 @@ export async function runTpch(options) {
   const times = contenders.map(() => []);
   const differences = [];
   for (const { name, sql } of chooseQueries(options)) {
-    const results = [];
-    for (const contender of contenders) results.push(await measure(contender, sql, runs));
+    const results = await measure(contenders, sql, runs);
     const reference = results[contenders.findIndex(({ engine }) => engine === duckDb)].rows;
     for (const [i, { rows, milliseconds }] of results.entries()) {
       times[i].push(milliseconds);
@@ -63,7 +67,8 @@ export async function runTpch(options) {
   print(['geomean', ...means.map((mean) => mean.toFixed(1))]);
 
   console.log();
-  const compare = (a, b) => console.log(`${labels[a]} is ${(means[b] / means[a]).toFixed(2)} times as fast as ${labels[b]}`);
+  const compare = (a, b) =>
+    console.log(`${labels[a]} is ${(means[b] / means[a]).toFixed(2)} times as fast as ${labels[b]}`);
   compare(0, 4);
   compare(0, 2);
   compare(1, 3);

@@ -17,7 +17,7 @@ import { csvWaves } from './scan/csv-waves.js';
 import { VECTORS_PER_WINDOW } from './scan/table-source.js';
 import { Morsels } from './scheduling/morsels.js';
 import type { JobSize, Scheduler, Slots } from './scheduling/scheduler.js';
-import { MOST_MORSELS } from './scheduling/shift.js';
+
 import type { Spec } from './stage.js';
 
 /** A file becomes sources only as it is read. */
@@ -46,6 +46,10 @@ export interface Resources {
   readonly pins: Pins;
 }
 
+const MORSELS_PER_THREAD = 8;
+/** Far below the range of the 32-bit counter that threads share. */
+const MOST_MORSELS = 2 ** 29;
+
 export function through(streams: readonly Stream[], operator: OperatorSpec): Stream[] {
   return streams.map(({ source, operators }) => ({ source, operators: [...operators, operator] }));
 }
@@ -63,7 +67,7 @@ function hasEnough(sink: SinkSpec, slots: Slots<unknown>): boolean {
 
 export class Execution {
   readonly settings: Settings;
-  readonly morselRows: number;
+
   /** By the id of the join. */
   readonly keySources = new Map<number, KeySource>();
   /** The rows of the shared plans that have run, with where the fragments hold each of their columns. */
@@ -79,7 +83,13 @@ export class Execution {
     private readonly profile?: Profile,
   ) {
     this.settings = resources.settings;
-    this.morselRows = VECTORS_PER_WINDOW * this.settings.vector_size;
+  }
+
+  /** Whole vectors: a window of them, or fewer where that would leave threads without work. */
+  morselRowsFor(rows: number): number {
+    const { threads, vector_size: vectorSize } = this.settings;
+    const shared = threads === 1 ? Infinity : Math.ceil(rows / (threads * MORSELS_PER_THREAD * vectorSize));
+    return Math.max(Math.min(shared, VECTORS_PER_WINDOW) * vectorSize, Math.ceil(rows / MOST_MORSELS), 1);
   }
 
   /** Runs what the node's rows depend on. Their memory comes from `arena`. */
@@ -98,7 +108,7 @@ export class Execution {
     const { scheduler, platform } = this.resources;
     const counters = this.profile?.counters ?? 0;
     // A table's row groups should be full, whichever thread makes them.
-    const least = sink.kind === 'fragments' && sink.leastSealed < Infinity ? sink.rowGroupSize : this.morselRows;
+    const isWrite = sink.kind === 'fragments' && sink.leastSealed < Infinity;
     let firstOrder = 0;
     const feed = async (
       source: SourceSpec,
@@ -116,14 +126,14 @@ export class Execution {
         let skipsHeader = source.file.header;
         for await (const chunks of csvWaves(source.file, platform, this.settings, arena)) {
           const size = { morsels: chunks.length, rows: source.file.estimatedRows };
-          await feed({ ...source, kind: 'csv', chunks, skipsHeader }, stream, size, least);
+          await feed({ ...source, kind: 'csv', chunks, skipsHeader }, stream, size, Infinity);
           skipsHeader = false;
           if (hasEnough(sink, slots)) return;
         }
       } else {
         const parts = partsOf(source);
         const rows = totalRows(parts);
-        const morselRows = Math.max(least, Math.ceil(rows / (MOST_MORSELS / 2)));
+        const morselRows = Math.max(isWrite ? sink.rowGroupSize : 0, this.morselRowsFor(rows));
         await feed(source, stream, { morsels: new Morsels(parts, morselRows).count, rows }, morselRows);
       }
     }

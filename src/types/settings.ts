@@ -66,7 +66,7 @@ export function defaultSettings(cores: number): Settings {
     optimizer: 'on',
     vector_size: MAX_VECTOR_SIZE,
     row_group_size: MAX_ROW_GROUP_SIZE,
-    parallel_threshold: 50_000,
+    parallel_threshold: 10_000,
     encoded_scans: 'on',
     direct_arrays: 'on',
     key_filters: 'on',

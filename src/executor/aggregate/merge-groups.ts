@@ -1,10 +1,10 @@
 // Merges the group tables of several threads. A morsel is a partition of the hashes or a stretch of
-// the array, so no two threads meet. Rows stay where they are; the result lists their addresses.
+// the array, so no two threads meet. Rows stay where they are, to be read in the order of memory;
+// one whose states have gone into another is flagged.
 import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/runtime.js';
 import { defined } from '../../types/errors.js';
 import { slotBitsFor } from '../rows/key-encoder.js';
-import type { RowRun } from '../rows/row-store.js';
 import { morselwise, type Task } from '../scheduling/task.js';
 import type { Station } from '../stage.js';
 import { arraySize, type GroupShape, type GroupTable } from './group-table.js';
@@ -19,10 +19,11 @@ export interface MergeJob {
   readonly partitions: number;
 }
 
-export type MergedRuns = (RowRun & { readonly order: number })[];
+/** A group's row reserves this much after its key, for the flag. */
+export const FLAG_BYTES = 8;
 
 const SLOTS_PER_STRETCH = 65_536;
-const GROUPS_PER_PARTITION = 16_384;
+const GROUPS_PER_PARTITION = 4096;
 
 /** For hash tables, a power of two. */
 export function partitionCount({ ranges }: GroupShape, groups: number): number {
@@ -30,17 +31,21 @@ export function partitionCount({ ranges }: GroupShape, groups: number): number {
   return 2 ** Math.max(Math.ceil(Math.log2(groups / GROUPS_PER_PARTITION)), 0);
 }
 
-function mergeStretch({ shape, states, tables }: MergeJob, partition: number, scratch: Arena): RowRun {
-  const start = partition * SLOTS_PER_STRETCH;
-  const size = Math.min(SLOTS_PER_STRETCH, arraySize(defined(shape.ranges)) - start);
-  const [address = 0, ...others] = tables.map(({ slots }) => slots + start * 4);
-  const [targets, sources] = [scratch.allocate(size * 4 + 4), scratch.allocate(size * 4 + 4)];
-  for (const other of others)
-    combineStates(states, targets, sources, kernels.mergeDirectSlots(address, other, size, targets, sources));
-  return { address, count: kernels.compactSlots(address, size), stride: 0 };
+function absorb({ shape, states }: MergeJob, targets: number, sources: number, pairs: number): void {
+  combineStates(states, targets, sources, pairs);
+  kernels.flagRows(sources, pairs, shape.layout.reserved);
 }
 
-function mergePartition(job: MergeJob, partition: number, scratch: Arena, arena: Arena): RowRun {
+function mergeStretch(job: MergeJob, partition: number, scratch: Arena): void {
+  const start = partition * SLOTS_PER_STRETCH;
+  const size = Math.min(SLOTS_PER_STRETCH, arraySize(defined(job.shape.ranges)) - start);
+  const [first = 0, ...others] = job.tables.map(({ slots }) => slots + start * 4);
+  const [targets, sources] = [scratch.allocate(size * 4 + 4), scratch.allocate(size * 4 + 4)];
+  for (const other of others)
+    absorb(job, targets, sources, kernels.mergeDirectSlots(first, other, size, targets, sources));
+}
+
+function mergePartition(job: MergeJob, partition: number, scratch: Arena): void {
   const { words, texts } = job.shape.layout;
   const width = 2 ** 32 / job.partitions;
   const collect = ({ slots, slotBits }: MergeJob['tables'][number], out: number): number =>
@@ -49,37 +54,21 @@ function mergePartition(job: MergeJob, partition: number, scratch: Arena, arena:
   const capacity = 2 ** slotBitsFor(most);
   const slots = scratch.allocateZeroed(capacity * 8);
   const incoming = scratch.allocate(most * 8 + 8);
-  const [targets, sources, address] = [
-    scratch.allocate(most * 4),
-    scratch.allocate(most * 4),
-    arena.allocate(most * 4),
-  ];
-  let count = 0;
+  const [targets, sources] = [scratch.allocate(most * 4), scratch.allocate(most * 4)];
   for (const table of job.tables) {
     const size = collect(table, incoming);
-    const pairs = kernels.mergeSlots(
-      incoming,
-      size,
-      words,
-      texts,
-      slots,
-      capacity - 1,
-      address + count * 4,
+    absorb(
+      job,
       targets,
       sources,
+      kernels.mergeSlots(incoming, size, words, texts, slots, capacity - 1, targets, sources),
     );
-    combineStates(job.states, targets, sources, pairs);
-    count += size - pairs;
   }
-  return { address, count, stride: 0 };
 }
 
-export function mergeTask(job: MergeJob, { workspace, slot }: Station<MergedRuns>): Task {
-  const runs = (slot.state ??= []);
-  const scratch = workspace.arena;
-  return morselwise((order) => {
-    const run = job.shape.ranges ? mergeStretch(job, order, scratch) : mergePartition(job, order, scratch, slot.arena);
-    runs.push({ ...run, order });
-    scratch.reset();
+export function mergeTask(job: MergeJob, { workspace: { arena } }: Station): Task {
+  return morselwise((partition) => {
+    (job.shape.ranges ? mergeStretch : mergePartition)(job, partition, arena);
+    arena.reset();
   });
 }

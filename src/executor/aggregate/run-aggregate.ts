@@ -7,10 +7,11 @@ import { defined } from '../../types/errors.js';
 import type { Execution, Stream } from '../execution.js';
 import { NO_NODE } from '../pipeline.js';
 import { layOutRows, shapeOf } from '../rows/row-layout.js';
-import { type RowRun, runsInOrder } from '../rows/row-store.js';
+import type { RowSourceSpec } from '../rows/row-source.js';
+import { runsInOrder, totalRows } from '../rows/row-store.js';
 import { Slots } from '../scheduling/scheduler.js';
 import type { Grouping, GroupTables } from './group-sink.js';
-import { type MergedRuns, partitionCount } from './merge-groups.js';
+import { FLAG_BYTES, partitionCount } from './merge-groups.js';
 import { feedKey, type State, StateLayout } from './states.js';
 
 /** The distinct arguments in each group, for the states that share one feed. */
@@ -28,7 +29,7 @@ function distinctSet(node: Aggregate, main: Grouping, states: readonly State[], 
   const isNullable = node.aggregates.some((aggregate) => aggregate.distinct && aggregate.nullable);
   const fields: Field[] = [...node.keys, { expr: argument, nullable: isNullable || filter !== undefined }];
   const columns = fields.map(({ expr }, i): Column => ({ kind: 'column', id: -1 - i, type: expr.type, name: '' }));
-  const layout = layOutRows(fields.map(shapeOf), 0, []);
+  const layout = layOutRows(fields.map(shapeOf), FLAG_BYTES, []);
   return {
     grouping: { table, layout, seed: main.seed + 1, keys: fields.map(({ expr }) => expr), states: [] },
     columns,
@@ -50,7 +51,7 @@ function distinctSets(node: Aggregate, main: Grouping): DistinctSet[] {
 export async function aggregateStreams(node: Aggregate, execution: Execution, arena: Arena): Promise<Stream[]> {
   const { id, keys } = node;
   const keyBytes = layOutRows(keys.map(shapeOf), 0, []).reserved;
-  const states = new StateLayout(keyBytes, keys.length > 0);
+  const states = new StateLayout(keyBytes + FLAG_BYTES, keys.length > 0);
   const results = node.aggregates.map((aggregate) => ({ column: aggregate.column, from: states.add(aggregate) }));
   const layout = layOutRows(keys.map(shapeOf), states.end - keyBytes, []);
   const main: Grouping = {
@@ -63,17 +64,23 @@ export async function aggregateStreams(node: Aggregate, execution: Execution, ar
   };
   const slots = new Slots<GroupTables>(arena);
 
-  async function merge({ table, layout, ranges, seed, states }: Grouping): Promise<RowRun[]> {
+  async function merge({
+    table,
+    layout,
+    ranges,
+    seed,
+    states,
+  }: Grouping): Promise<Pick<RowSourceSpec, 'runs' | 'only'>> {
     const tables = slots.states.flatMap((state) => (state[table]?.store.rows ? [state[table]] : []));
-    if (tables.length <= 1) return runsInOrder(tables.map(({ store }) => store));
+    const runs = runsInOrder(tables.map(({ store }) => store));
+    if (tables.length <= 1) return { runs };
     const shape = { layout, ranges, seed };
-    const rows = tables.reduce((sum, { store }) => sum + store.rows, 0);
+    const rows = totalRows(runs);
     const partitions = partitionCount(shape, rows);
     const indexes = tables.map(({ slots, slotBits }) => ({ slots, slotBits }));
-    const merged = new Slots<MergedRuns>(arena);
     const job = { kind: 'merge', shape, states, tables: indexes, partitions } as const;
-    await execution.run(node, job, { morsels: partitions, rows }, merged);
-    return merged.states.flat().sort((a, b) => a.order - b.order);
+    await execution.run(node, job, { morsels: partitions, rows }, new Slots(arena));
+    return { runs, only: { link: layout.reserved, flagged: false } };
   }
 
   const sets = distinctSets(node, main);
@@ -83,7 +90,7 @@ export async function aggregateStreams(node: Aggregate, execution: Execution, ar
   await execution.collect(node.input, { kind: 'groups', node: id, groupings }, slots, arena);
   for (const { grouping, columns, regrouping } of sets) {
     const fields = columns.map((column, i) => ({ column, from: grouping.layout.keys[i] }));
-    const source = { kind: 'rows', node: NO_NODE, runs: await merge(grouping), columns: fields } as const;
+    const source = { kind: 'rows', node: NO_NODE, ...(await merge(grouping)), columns: fields } as const;
     await execution.drain(
       [{ source, operators: [] }],
       { kind: 'groups', node: id, groupings: [regrouping] },
@@ -92,10 +99,11 @@ export async function aggregateStreams(node: Aggregate, execution: Execution, ar
     );
   }
 
-  const runs = await merge(main);
-  if (keys.length === 0 && runs.length === 0)
-    runs.push({ address: arena.allocateZeroed(layout.stride), count: 1, stride: layout.stride });
+  const { runs, only } = await merge(main);
+  const { stride } = layout;
+  // Without keys, even no input makes a group.
+  const groups = keys.length + runs.length > 0 ? runs : [{ address: arena.allocateZeroed(stride), count: 1, stride }];
   const all = [...keys.map(({ column }, i) => ({ column, from: layout.keys[i] })), ...results];
   const columns = all.filter(({ column }) => node.outputs.some((output) => output.id === column.id));
-  return [{ source: { kind: 'rows', node: id, runs, columns }, operators: [] }];
+  return [{ source: { kind: 'rows', node: id, runs: groups, only, columns }, operators: [] }];
 }

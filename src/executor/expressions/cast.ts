@@ -1,8 +1,10 @@
 // Casts of vectors. Kernels do the common ones; a vector that they decline, as any with a bad value
 // is, goes value by value through `castValue`.
 import { Arithmetic, Lane, NO_ROW, Rounding } from '../../kernels/assembly/abi.js';
+import { laneOf } from '../../kernels/lanes.js';
 import { kernels } from '../../kernels/runtime.js';
 import type { Vector, Workspace } from '../../kernels/vector.js';
+import { castCanFail } from '../../planner/coercion.js';
 import { operand } from '../../planner/expression.js';
 import { MICROS_PER_DAY } from '../../types/calendar.js';
 import { castValue } from '../../types/cast-value.js';
@@ -38,6 +40,24 @@ function dividing(divisor: bigint, rounding: Rounding, workspace: Workspace): Co
   };
 }
 
+function multiplyingWide(factor: bigint, workspace: Workspace): Conversion {
+  const factors = constant(factor, Lane.Wide, workspace);
+  const [widened, result] = [workspace.buffer(Lane.Wide), workspace.buffer(Lane.Wide)];
+  return ({ lane, data, validity }, count) => {
+    if (lane === Lane.Int) kernels.widen(data, count, widened.data);
+    const values = lane === Lane.Int ? widened.data : data;
+    const row = kernels.wideArithmetic(
+      Arithmetic.Multiply,
+      values,
+      factors({ count }).data,
+      validity,
+      count,
+      result.data,
+    );
+    return row === NO_ROW ? result.vector(validity) : undefined;
+  };
+}
+
 /** Declines what `convert` gives if it does not fit the exact type `to`. */
 function checking(convert: Conversion, to: SqlType): Conversion {
   const [least, greatest] = types.exactRange(to);
@@ -53,6 +73,17 @@ function rescaling(digits: number, workspace: Workspace): Conversion {
   if (Math.abs(digits) > types.MAX_NARROW_PRECISION) return () => undefined;
   const factor = types.powerOfTen(Math.abs(digits));
   return digits > 0 ? multiplying(factor, workspace) : dividing(factor, Rounding.Nearest, workspace);
+}
+
+function exactToExact(from: SqlType, to: SqlType, workspace: Workspace): Conversion {
+  const digits = scaleOf(to) - scaleOf(from);
+  const narrow = checking(rescaling(digits, workspace), to);
+  // The wide kernel checks for 38 digits, and for no fewer.
+  const isChecked = types.asDecimal(to).precision === types.MAX_PRECISION || !castCanFail(from, to);
+  if (digits < 0 || laneOf(to) !== Lane.Wide || !isChecked) return narrow;
+  let wide: Conversion | undefined;
+  return (vector, count) =>
+    narrow(vector, count) ?? (wide ??= multiplyingWide(types.powerOfTen(digits), workspace))(vector, count);
 }
 
 function exactToDouble(scale: number, workspace: Workspace): Conversion {
@@ -71,7 +102,7 @@ function floatToInteger(workspace: Workspace): Conversion {
 }
 
 function conversion(from: SqlType, to: SqlType, workspace: Workspace): Conversion {
-  if (isExact(from) && isExact(to)) return checking(rescaling(scaleOf(to) - scaleOf(from), workspace), to);
+  if (isExact(from) && isExact(to)) return exactToExact(from, to, workspace);
   if (isExact(from) && to.kind === 'double') return exactToDouble(scaleOf(from), workspace);
   if (isFloat(from) && isInteger(to)) return checking(floatToInteger(workspace), to);
   if (from.kind === 'date' && to.kind === 'timestamp') return multiplying(MICROS_PER_DAY, workspace);

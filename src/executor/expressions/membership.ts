@@ -25,7 +25,8 @@ export const membership: Implementation = (expr, compiler) => {
   if (lane === Lane.Float) kernels.canonicalizeFloats(rows, stride, members.length);
   const bits = slotBitsFor(members.length);
   const slots = workspace.arena.allocateZeroed(8 * 2 ** bits);
-  kernels.linkHashed(rows, stride, members.length, words, texts, 0, reserved, slots, 32 - bits);
+  const hashes = workspace.arena.allocate(members.length * 8);
+  kernels.linkHashed(rows, stride, members.length, words, texts, 0, reserved, slots, 32 - bits, hashes);
 
   const evaluate = compiler.exact(tested);
   const encoder = new KeyEncoder(workspace, layout, 0);

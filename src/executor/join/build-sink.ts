@@ -41,7 +41,7 @@ export class BuildSink implements Sink {
     this.state = slot.state ??= this.start();
   }
 
-  consume(batch: Batch, order: number): void {
+  consume(batch: Batch): void {
     const { layout } = this.spec;
     const { store, ranges } = this.state;
     const { arena } = this.slot;
@@ -52,7 +52,7 @@ export class BuildSink implements Sink {
     const target = { rows, stride: layout.stride, selection: 0, count, arena: arena.address };
     storeKeys(layout.keys, keys, target);
     storeFields(layout.payload, payload, target);
-    commitRows(store, count, order);
+    commitRows(store, count);
     for (const [i, key] of keys.entries())
       if (key.lane === Lane.Int) kernels.extendRange(key.data, key.validity, count, ranges + i * RANGE_BYTES);
   }

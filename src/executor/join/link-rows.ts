@@ -25,17 +25,30 @@ export interface LinkJob {
 }
 
 /** A slot's state is set if some key occurred twice. */
-export function linkTask({ layout, index, runs, morselRows }: LinkJob, { slot }: Station<true>): Task {
+export function linkTask({ layout, index, runs, morselRows }: LinkJob, { workspace, slot }: Station<true>): Task {
   const { words, texts, stride, reserved: link } = layout;
   const morsels = new Morsels(runs, morselRows);
+  const hashes = workspace.values(8);
+  const linkRows = (rows: number, count: number): number =>
+    index.kind === 'array'
+      ? kernels.linkDirect(rows, stride, count, defined(layout.keys[0]).nullOffset, link, index.lowest, index.heads)
+      : kernels.linkHashed(
+          rows,
+          stride,
+          count,
+          words,
+          texts,
+          index.seed,
+          link,
+          index.slots,
+          32 - index.slotBits,
+          hashes,
+        );
   return morselwise((morsel) => {
     const { part, start, end } = morsels.locate(morsel);
-    const rows = part.address + (part.count - end) * stride;
-    const count = end - start;
-    const repeats =
-      index.kind === 'array'
-        ? kernels.linkDirect(rows, stride, count, defined(layout.keys[0]).nullOffset, link, index.lowest, index.heads)
-        : kernels.linkHashed(rows, stride, count, words, texts, index.seed, link, index.slots, 32 - index.slotBits);
-    if (repeats) slot.state = true;
+    for (let done = start, count; done < end; done += count) {
+      count = Math.min(end - done, workspace.vectorSize);
+      if (linkRows(part.address + (part.count - done - count) * stride, count)) slot.state = true;
+    }
   });
 }

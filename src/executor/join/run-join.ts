@@ -79,7 +79,7 @@ function emptyIndex(node: Join, side: BuildSide, execution: Execution, arena: Ar
 
 async function link(node: Join, side: BuildSide, execution: Execution, arena: Arena): Promise<JoinTable> {
   const { layout, fields, rows } = side;
-  const { morselRows } = execution;
+  const morselRows = execution.morselRowsFor(rows);
   const index = emptyIndex(node, side, execution, arena);
   const runs = side.runs.toReversed();
   const repeats = new Slots<true>(arena);
@@ -92,7 +92,7 @@ async function link(node: Join, side: BuildSide, execution: Execution, arena: Ar
 /** A key's filter is built when the first scan that would gain from it asks. */
 function keySource(node: Join, side: BuildSide, isUnique: boolean, execution: Execution, arena: Arena): KeySource {
   const { runs, rows, layout } = side;
-  const { morselRows } = execution;
+  const morselRows = execution.morselRowsFor(rows);
   const built = new Map<number, KeyFilter>();
   return async (key, scanned) => {
     const range = side.rangeOf(key);
@@ -119,6 +119,6 @@ export async function joinStreams(node: Join, execution: Execution, arena: Arena
   if (!GIVING_BUILD_ROWS.includes(type)) return probing;
   // Streams run in order, so every probe is over before this one looks at the flags.
   const columns = outputs.map((column) => ({ column, from: table.fields.get(column.id) }));
-  const only = { link: table.layout.reserved, matched: type === 'right semi' };
+  const only = { link: table.layout.reserved, flagged: type === 'right semi' };
   return [...probing, { source: { kind: 'rows', node: id, runs: side.runs, columns, only }, operators: [] }];
 }

@@ -22,8 +22,8 @@ export interface RowColumn {
 export interface RowSourceSpec extends Spec<'rows'> {
   readonly runs: readonly RowRun[];
   readonly columns: readonly RowColumn[];
-  /** Only the build rows that have, or have not, found a partner. */
-  readonly only?: { readonly link: number; readonly matched: boolean };
+  /** Only the rows that a join or a merge has flagged, or only the others. */
+  readonly only?: { readonly link: number; readonly flagged: boolean };
 }
 
 function readerOf({ column, from }: RowColumn, workspace: Workspace): (rows: number, count: number) => Vector {
@@ -41,7 +41,7 @@ export function rowSource({ runs, columns, only }: RowSourceSpec, morselRows: nu
   const list = workspace.list();
   return chunkedSource(runs, morselRows, workspace.vectorSize, (run, start, size) => {
     const all = listRows(run, start, size, list);
-    const count = only ? kernels.keepFlagged(all, size, only.link, Number(only.matched), list) : size;
+    const count = only ? kernels.keepFlagged(all, size, only.link, Number(only.flagged), list) : size;
     if (count === 0) return NO_ROWS;
     return { count, columns: new Map(readers.map(({ id, read }) => [id, read(only ? list : all, count)])) };
   });

@@ -23,7 +23,6 @@ export interface Failure {
 const NEXT = 0;
 const STOP = 1;
 export const CONTROL_BYTES = 8;
-export const MOST_MORSELS = 2 ** 30;
 
 export function resetControl({ control, morsels }: Assignment): void {
   Atomics.store(heap.i32, (control >>> 2) + NEXT, 0);

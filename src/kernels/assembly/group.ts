@@ -1,5 +1,5 @@
 // Group tables, which map keys to rows of aggregate states. Each thread fills its own; they are
-// merged by adopting rows, never by copying them.
+// merged without copying any row.
 import { findSlot, keysEqual, makeSlot, slotHash } from './keys';
 import { at, isValid, keepText, put } from './scalars';
 
@@ -150,8 +150,8 @@ export function collectSlots(slots: usize, shift: u32, first: u32, last: u32, ou
 }
 
 /**
- * Adds collected slots to a table indexed by the hash's low bits. Rows with new keys are listed in
- * `adopted`; the others are paired with the row to combine them into. Returns the number of pairs.
+ * Adds collected slots to a table indexed by the hash's low bits. A row whose key is there already
+ * is paired with the row to combine it into. Returns the number of pairs.
  */
 export function mergeSlots(
   incoming: usize,
@@ -160,7 +160,6 @@ export function mergeSlots(
   texts: usize,
   slots: usize,
   mask: u32,
-  adopted: usize,
   targets: usize,
   sources: usize,
 ): i32 {
@@ -171,7 +170,7 @@ export function mergeSlots(
       const slot = load<u64>(slots + ((<usize>index) << 3));
       if (!slot) {
         store<u64>(slots + ((<usize>index) << 3), entry);
-        put(adopted, i - pairs, <usize>entry);
+
         break;
       }
       if (slotHash(slot) == slotHash(entry) && keysEqual(<usize>slot, <usize>entry, words, texts)) {
@@ -200,19 +199,4 @@ export function mergeDirectSlots(slots: usize, incoming: usize, count: usize, ta
     pairs += usize(target != 0) & usize(source != 0);
   }
   return <i32>pairs;
-}
-
-/** Moves the rows of an array to its front, and counts them. */
-export function compactSlots(slots: usize, count: usize): i32 {
-  let kept: usize = 0;
-  for (let i: usize = 0; i < count; i++) {
-    if ((i & 3) == 0 && !v128.any_true(v128.load(slots + (i << 2)))) {
-      i += 3;
-      continue;
-    }
-    const row = at(slots, i);
-    put(slots, kept, row);
-    kept += usize(row != 0);
-  }
-  return <i32>kept;
 }

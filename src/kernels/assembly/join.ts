@@ -2,7 +2,7 @@
 // a byte after that address says whether the row has found a partner. Threads link rows at once.
 // Rows are linked from the last to the first, so that a chain has them in their own order.
 import { NEVER_NULL } from './abi';
-import { findSlot, hashKey, keysEqual, makeSlot, slotHash } from './keys';
+import { findSlot, hashKeys, keysEqual, makeSlot, slotHash } from './keys';
 import { at, put } from './scalars';
 
 const MATCHED: usize = 4;
@@ -32,7 +32,7 @@ export function linkDirect(
   return repeats != 0;
 }
 
-/** Links rows into a hash table. Returns whether some key occurred twice. */
+/** Links rows into a hash table. `hashes` has room for two words a row. Returns whether some key occurred twice. */
 export function linkHashed(
   rows: usize,
   stride: usize,
@@ -43,11 +43,16 @@ export function linkHashed(
   link: usize,
   slots: usize,
   shift: u32,
+  hashes: usize,
 ): bool {
   const mask = u32.MAX_VALUE >> shift;
   let repeats = false;
-  for (let row = rows + (count - 1) * stride; row >= rows; row -= stride) {
-    const hash = hashKey(row, words, texts, seed);
+  hashKeys(rows, stride, words, texts, seed, count, hashes);
+  // An atomic instruction waits for its cache miss alone, so plain loads fetch the home slots first.
+  for (let i: usize = 0; i < count; i++) put(hashes, count + i, load<usize>(slots + ((at(hashes, i) >> shift) << 3)));
+  for (let i = count; i-- > 0;) {
+    const row = rows + i * stride;
+    const hash = <u32>at(hashes, i);
     let index = hash >> shift;
     while (true) {
       const address = slots + ((<usize>index) << 3);

@@ -39,7 +39,7 @@ async function compile() {
 function signatures(declarations) {
   return [...declarations.matchAll(/export function (\w+)\((.*)\): (\w+);/g)].map(
     // Wasm takes a boolean as it is, but returns it as a number.
-    ([, name, parameters, result]) => `  ${name}(${parameters}): ${result === 'boolean' ? '0 | 1' : result};`,
+    ([, name, parameters, result]) => `  ${name}: (${parameters}) => ${result === 'boolean' ? '0 | 1' : result};`,
   );
 }
 

@@ -119,7 +119,7 @@ export async function sniffCsv(
     const sampleSize = columns ? 1 : (options.sampleSize ?? DEFAULT_SAMPLE_SIZE) + 1;
     let first: Row | undefined;
     let [rows, bytes, lines] = [0, 0, 0];
-    for (let chunk; rows < sampleSize && (chunk = await reader.next(CHUNK_BYTES)); arena.free(chunk.block)) {
+    for (let chunk; rows < sampleSize && (chunk = await reader.next(CHUNK_BYTES));) {
       checkCancelled();
       records.open(chunk);
       for (
@@ -132,6 +132,7 @@ export async function sniffCsv(
       }
       bytes += chunk.end - chunk.start;
       lines = reader.linesRead;
+      arena.free(chunk.block);
     }
     const source = {
       path,

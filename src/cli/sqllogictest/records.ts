@@ -12,7 +12,7 @@ interface Located {
 export interface StatementRecord extends Located {
   readonly kind: 'statement';
   readonly sql: string;
-  /** Text that the error must have, in its SQLSTATE or its message. Absent if it must succeed. */
+  /** The error's SQLSTATE, a part of its message, or both. Absent if it must succeed. */
   readonly error?: string;
 }
 

@@ -50,7 +50,8 @@ async function checkStatement(db: Connection, { sql, error: wanted }: StatementR
   } catch (error) {
     // A fault of the engine is never the error that a test expects.
     if (wanted === undefined || !(error instanceof PleatError) || error.code === 'XX000') return describeError(error);
-    if (`${error.code} ${error.message}`.includes(wanted)) return undefined;
+    const text = wanted.startsWith(error.code) ? wanted.slice(error.code.length).trimStart() : wanted;
+    if (error.message.includes(text)) return undefined;
     return `expected an error with ${JSON.stringify(wanted)}, not:\n${describeError(error)}`;
   }
 }

@@ -59,6 +59,7 @@ export function strict(
 }
 
 /** The same, computed in TypeScript one value at a time: for what is rare, or what kernels decline. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the planner has checked the arguments
 export function valueWise<Args extends readonly Value[]>(compute: (args: Args, expr: Call) => Value): Implementation {
   return (expr, compiler) => {
     const evaluators = expr.args.map((arg) => compiler.narrow(arg));

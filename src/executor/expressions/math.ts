@@ -81,7 +81,8 @@ function rounding({ kernel, ofFloat, ofExact }: Direction): Implementation {
 /** A result that is not finite, from arguments that are, is an error. */
 function ofDoubles(compute: (a: number, b: number) => number): Implementation {
   return (expr, compiler) =>
-    strict(([a, b = a], count, result, validity) => {
+    strict(([a, second], count, result, validity) => {
+      const b = expr.args.length > 1 ? second : a;
       const [xs, ys, out] = [a.data >>> 3, b.data >>> 3, result.data >>> 3];
       const { f64, u8 } = heap;
       for (let row = 0; row < count; row++) {

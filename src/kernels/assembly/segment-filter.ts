@@ -1,6 +1,6 @@
 // Filters that work on a segment as it is stored, without decoding it.
 import { SegmentField } from './abi';
-import { at, bitAt, put } from './scalars';
+import { bitAt, put } from './scalars';
 import { header, part, segmentValues, segmentWidth } from './segment';
 
 /** Clears the bits of `bits` whose bit in `source`, counted from `start`, is not `wanted`. */

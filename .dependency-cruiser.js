@@ -1,0 +1,38 @@
+// Imports run one way: each folder may import only itself and the folders listed for it.
+const MAY_IMPORT = {
+  types: [],
+  parser: ['types'],
+  kernels: ['types'],
+  platform: ['types'],
+  storage: ['types', 'parser', 'kernels'],
+  formats: ['types', 'kernels', 'platform'],
+  planner: ['types', 'parser', 'storage', 'formats'],
+  optimizer: ['types', 'parser', 'kernels', 'storage', 'planner'],
+  executor: ['types', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer'],
+  driver: ['types', 'parser', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer', 'executor'],
+  cli: ['types', 'parser', 'index.ts'],
+};
+
+export default {
+  forbidden: [
+    { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
+    { name: 'resolvable', severity: 'error', from: {}, to: { couldNotResolve: true } },
+    ...Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
+      name: `imports-of-${folder}`,
+      severity: 'error',
+      from: { path: `^src/${folder}/` },
+      to: { path: '^src/', pathNot: `^src/(${[folder, ...allowed].join('|')})` },
+    })),
+    {
+      name: 'node-only-behind-the-platform',
+      severity: 'error',
+      from: { pathNot: '^src/(platform/node|cli/)' },
+      to: { dependencyTypes: ['core'] },
+    },
+  ],
+  options: {
+    tsPreCompilationDeps: true,
+    doNotFollow: { path: 'node_modules' },
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'node', 'default'] },
+  },
+};

@@ -1,0 +1,102 @@
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { writeFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { database, rowsOf, temporaryFile } from './support/fixtures.js';
+
+async function read(contents, options = '', name = 'a.csv') {
+  const db = await database();
+  const result = await db.query(`FROM read_csv(?${options})`, [temporaryFile(name, contents)]);
+  return [result.columns.map(({ name, type }) => `${name} ${type}`).join(), ...result.arrays()];
+}
+
+describe('detection', () => {
+  test('finds the header and the narrowest types that lose nothing', async () => {
+    const text =
+      'n,x,day,at,ok,zip,note\n1,1.5,2024-02-29,2024-01-02 03:04:05,true,01234,\n-2,2,,2024-01-03,FALSE,99999,""\n';
+    expect(await read(text)).toEqual([
+      'n BIGINT,x DOUBLE,day DATE,at TIMESTAMP,ok BOOLEAN,zip TEXT,note TEXT',
+      [1, 1.5, '2024-02-29', new Date('2024-01-02T03:04:05Z'), true, '01234', null],
+      [-2, 2, null, new Date('2024-01-03T00:00:00Z'), false, '99999', ''],
+    ]);
+  });
+
+  test('finds that there is no header', async () => {
+    expect(await read('1|a|\n2|b|\n')).toEqual(['column0 BIGINT,column1 TEXT', [1, 'a'], [2, 'b']]);
+  });
+
+  test.each([
+    ['a byte-order mark and CRLF', '\ufeffk,v\r\n1,"a,b"\r\n2,é\r\n'],
+    ['CR and no last line end', 'k,v\r1,"a,b"\r2,é'],
+    ['semicolons and blank lines', '\nk;v\n\n1;a,b\n2;é\n\n'],
+    ['tabs', 'k\tv\n1\ta,b\n2\té\n'],
+    ['gzip', gzipSync('k,v\n1,"a,b"\n2,é\n')],
+  ])('reads %s like a clean file', async (_, contents) => {
+    expect(await read(contents)).toEqual(['k BIGINT,v TEXT', [1, 'a,b'], [2, 'é']]);
+  });
+
+  test('gives way to options', async () => {
+    const options = ", delimiter => ':', header => false, quote => '~', nullstr => 'NA', all_varchar => true";
+    expect(await read('k:v\n1:~a:b~\nNA:2', options)).toEqual([
+      'column0 TEXT,column1 TEXT',
+      ['k', 'v'],
+      ['1', 'a:b'],
+      [null, '2'],
+    ]);
+  });
+});
+
+describe('a bad file', () => {
+  const good = '1,"two\nlines"\n'.repeat(30000);
+
+  test.each([
+    [
+      'a bad value',
+      `${good}x7,a\n${good}y,b\n`,
+      '22P02',
+      /a\.csv", line 60001, column "k": "x7" is not a valid INTEGER/,
+    ],
+    ['a number too large', `${good}3000000000,a\n`, '22003', /line 60001, column "k": "3000000000" is out of range/],
+    ['a text too long', `${good}1,far too long a text\n`, '22001', /line 60001, column "v"/],
+    ['a missing value', `${good},a\n`, '23502', /line 60001, column "k"/],
+    ['too many fields', `${good}1,a,b\n`, '22P04', /line 60001: expected 2 fields .* found 3 in "1,a,b"/],
+    ['an open quote', `${good}1,"a\n`, '22P04', /line 60001, column 2: the quoted field has no closing quote/],
+    ['cut-off gzip', gzipSync(good + good).subarray(0, 900), '22P04', /cut short/],
+  ])('with %s is reported, and nothing is loaded', async (_, contents, code, message) => {
+    const setUp = 'SET parallel_threshold = 0; CREATE TABLE t (k INTEGER NOT NULL, v VARCHAR(10))';
+    const db = await database(setUp, { threads: 3, memoryLimit: '12MB' });
+    const copy = db.exec(`COPY t FROM '${temporaryFile('a.csv', contents)}'`);
+    await expect(copy).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
+    expect(await rowsOf(db, 'SELECT count(*) FROM t')).toEqual([[0]]);
+    expect(db.memoryUsed).toBe(0);
+  });
+
+  test('with a late value of another type names the option that helps', async () => {
+    const contents = `k\n${'1\n'.repeat(30000)}x\n`;
+    await expect(read(contents)).rejects.toThrow(/line 30002.*sample_size => -1/);
+    expect((await read(contents, ', sample_size => -1')).at(-1)).toEqual(['x']);
+  });
+});
+
+test('a file larger than the memory limit is streamed', async () => {
+  const path = temporaryFile('a.csv', `k,v\n${'7,some text to fill the file\n'.repeat(600000)}`);
+  const db = await database('', { threads: 2, memoryLimit: '6MB' });
+  expect(await rowsOf(db, `SELECT count(*), sum(k) FROM '${path}'`)).toEqual([[600000, 4200000]]);
+});
+
+test('any fields read back in order, wherever the chunks are cut', async () => {
+  const path = temporaryFile('a.csv', '');
+  const db = await database('SET parallel_threshold = 0; SET vector_size = 64', { threads: 3, memoryLimit: '4MB' });
+  const field = fc.option(fc.string({ unit: fc.constantFrom(...'ab ,"\n\ré日'), maxLength: 30 }));
+  const write = (text) => (text === null ? '' : /^$|^"|[,\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+  const records = fc.array(fc.tuple(field, field), { minLength: 20 });
+  const property = fc.asyncProperty(records, fc.constantFrom('\n', '\r\n', '\r'), async (some, lineEnd) => {
+    const rows = Array.from({ length: 150 }, () => some).flat();
+    writeFileSync(path, rows.map((row) => row.map(write).join() + lineEnd).join(''));
+    const sql = "FROM read_csv(?, delimiter => ',', header => false, all_varchar => true)";
+    await db.exec(`CREATE OR REPLACE TABLE t (a TEXT, b TEXT); COPY t FROM '${path}' (DELIMITER ',', HEADER false)`);
+    expect(JSON.stringify(await rowsOf(db, 'FROM t'))).toBe(JSON.stringify(rows));
+    expect(JSON.stringify(await rowsOf(db, sql, [path]))).toBe(JSON.stringify(rows));
+  });
+  await fc.assert(property, { seed: 1, numRuns: 40 });
+});

@@ -1,0 +1,29 @@
+// Every fast path switched off or forced in turn. Answers must not change.
+const TINY = { vector_size: 3, row_group_size: 8 };
+const THREADS = { threads: 3, parallel_threshold: 0 };
+
+const MATRIX = {
+  defaults: {},
+  'optimizer off': { optimizer: 'off' },
+  'tiny vectors and row groups': { ...TINY, threads: 1 },
+  'several threads': { vector_size: 4, row_group_size: 40, ...THREADS },
+  'no fast paths': {
+    ...TINY,
+    ...THREADS,
+    encoded_scans: 'off',
+    direct_arrays: 'off',
+    key_filters: 'off',
+    top_n: 'off',
+  },
+  'build left': { build_side: 'left', vector_size: 16, row_group_size: 32 },
+  'build right': { build_side: 'right', vector_size: 1 },
+};
+
+/** Pairs of a name and the settings. */
+export const SETTINGS_MATRIX = Object.entries(MATRIX);
+
+export function setStatements(settings) {
+  return Object.entries(settings)
+    .map(([name, value]) => `SET ${name} = '${value}';`)
+    .join('');
+}

@@ -56,6 +56,16 @@ test('standard input is a script, which stops at the first failure', async () =>
   expect(stderr).toMatch(/^Error 42703: there is no column "b".*line 2, column 8/);
 });
 
+test('the REPL joins lines into statements, and goes on after an error', async () => {
+  const typed = "SELECT k,\n';' AS s\nFROM t;\nSELECT x;\n.mode jsonl\nFROM t;\n.quit\nFROM t;\n";
+  const { stdout, stderr, status } = await pleat(
+    ['--format=csv', '-i', '-c', 'CREATE TABLE t AS SELECT 1 AS k'],
+    typed,
+  );
+  expect({ stdout, status }).toEqual({ stdout: 'k,s\n1,;\n{"k":1}\n', status: 0 });
+  expect(stderr).toMatch(/1 row in [^]*Error 42703/);
+});
+
 test.each([
   [['--help'], 0],
   [['-f', 'absent.sql'], 1],

@@ -17,18 +17,23 @@ function chooseQueries({ scale, constants, queries: folder, only }) {
   return all.filter(({ name }) => !only || only.includes(name));
 }
 
-/** The contenders take turns, so that a change in the machine's speed hits all alike. The first turn is not timed. */
-async function measure(contenders, sql, runs) {
-  const results = contenders.map(() => ({ times: [] }));
+/**
+ * For each query and contender, the rows and the median time. The contenders take turns at the whole list, so that
+ * a change in the machine's speed hits all alike and no query finds its data in the cache. The first turn is not timed.
+ */
+async function measure(contenders, queries, runs) {
+  const results = queries.map(() => contenders.map(() => ({ times: [] })));
   for (let run = 0; run <= runs; run++) {
     for (const [i, { engine, threads }] of contenders.entries()) {
       if (threads) await engine.run(`SET threads = ${threads}`);
-      const { value: makeRows, milliseconds } = await timed(() => engine.run(sql));
-      if (run === 0) results[i].rows = await makeRows();
-      else results[i].times.push(milliseconds);
+      for (const [query, { sql }] of queries.entries()) {
+        const { value: makeRows, milliseconds } = await timed(() => engine.run(sql));
+        if (run === 0) results[query][i].rows = await makeRows();
+        else results[query][i].times.push(milliseconds);
+      }
     }
   }
-  return results.map(({ rows, times }) => ({ rows, milliseconds: median(times) }));
+  return results.map((row) => row.map(({ rows, times }) => ({ rows, milliseconds: median(times) })));
 }
 
 /** Returns whether all answers agree. */
@@ -53,8 +58,9 @@ export async function runTpch(options) {
   const print = tablePrinter(['query', ...labels]);
   const times = contenders.map(() => []);
   const differences = [];
-  for (const { name, sql } of chooseQueries(options)) {
-    const results = await measure(contenders, sql, runs);
+  const queries = chooseQueries(options);
+  for (const [query, results] of (await measure(contenders, queries, runs)).entries()) {
+    const { name } = queries[query];
     const reference = results[contenders.findIndex(({ engine }) => engine === duckDb)].rows;
     for (const [i, { rows, milliseconds }] of results.entries()) {
       times[i].push(milliseconds);
@@ -73,6 +79,7 @@ export async function runTpch(options) {
   compare(0, 2);
   compare(1, 3);
   compare(1, 0);
+  compare(3, 2);
   console.log(differences.length === 0 ? 'All answers agree.' : `Answers differ:\n${differences.join('\n')}`);
   for (const engine of engines) await engine.close();
   return differences.length === 0;

@@ -13,11 +13,12 @@ import { runTestFiles } from './sqllogictest/run-files.js';
 /** The scripts of -c and -f, in the order given. */
 const scripts: (() => Promise<string>)[] = [];
 
-async function runSql(file: string | undefined, output: OutputOptions): Promise<void> {
+async function runSql(file: string | undefined, output: OutputOptions & { interactive?: boolean }): Promise<void> {
   const db = await connect(file, EXACT_VALUES);
-  if (scripts.length === 0 && !process.stdin.isTTY) scripts.push(() => readText('-'));
-  if (scripts.length === 0) await runRepl(db, output);
+  const isInteractive = output.interactive ?? (scripts.length === 0 && process.stdin.isTTY);
+  if (scripts.length === 0 && !isInteractive) scripts.push(() => readText('-'));
   for (const read of scripts) await db.exec(await read(), { onResult: (result) => printResult(result, output) });
+  if (isInteractive) await runRepl(db, output);
   await db.close();
 }
 
@@ -36,6 +37,7 @@ const program = new Command('pleat')
   .argument('[file]', 'the database; only :memory: is supported')
   .option('-c, --command <sql>', 'run SQL; may be repeated', (sql) => scripts.push(() => Promise.resolve(sql)))
   .option('-f, --file <script>', 'run a file of SQL; may be repeated', (path) => scripts.push(() => readText(path)))
+  .option('-i, --interactive', 'open the REPL after -c and -f')
   .addOption(new Option('--format <name>', 'how to print results').choices(Object.keys(FORMATS)).default('table'))
   .option('--escape-formulas', "in CSV, put ' before text that a spreadsheet would run as a formula")
   .action(runSql);

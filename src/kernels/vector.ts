@@ -26,8 +26,18 @@ export interface Vector {
   readonly coded?: { readonly dictionary: Dictionary; readonly codes: number };
 }
 
+/** A class, because V8 gives an object literal a new shape whenever a field first holds a larger number. */
+class FlatVector implements Vector {
+  constructor(
+    readonly lane: Lane,
+    readonly data: number,
+    readonly validity: number,
+    readonly bound: number,
+  ) {}
+}
+
 export function flatVector(lane: Lane, data: number, validity: number, bound = Infinity): Vector {
-  return { lane, data, validity, bound };
+  return new FlatVector(lane, data, validity, bound);
 }
 
 /** Text that is decoded only if some operator needs more than its codes. */

@@ -44,7 +44,7 @@ const SETTINGS = {
   optimizer: toggle,
   vector_size: whole(1, MAX_VECTOR_SIZE),
   row_group_size: whole(1, MAX_ROW_GROUP_SIZE),
-  /** Work on fewer rows than this stays on the calling thread. */
+  /** Work on fewer rows than this starts on the calling thread alone. */
   parallel_threshold: whole(0, 2 ** 31),
   /** Filters on stored values, zone maps and dictionary codes. */
   encoded_scans: toggle,
@@ -66,7 +66,7 @@ export function defaultSettings(cores: number): Settings {
     optimizer: 'on',
     vector_size: MAX_VECTOR_SIZE,
     row_group_size: MAX_ROW_GROUP_SIZE,
-    parallel_threshold: 10_000,
+    parallel_threshold: 100_000,
     encoded_scans: 'on',
     direct_arrays: 'on',
     key_filters: 'on',

@@ -2,7 +2,7 @@
 import { Arithmetic, Comparison, Lane, NO_ROW } from '../../kernels/assembly/abi.js';
 import { laneWidth } from '../../kernels/lanes.js';
 import { kernels } from '../../kernels/runtime.js';
-import type { Vector, Workspace } from '../../kernels/vector.js';
+import { flatVector, type Vector, type Workspace } from '../../kernels/vector.js';
 import { outOfRange } from '../../types/cast-value.js';
 import { floatPowerOfTen } from '../../types/decimal.js';
 import type { SqlType } from '../../types/sql-type.js';
@@ -55,7 +55,7 @@ export function resultReader(result: AggregateResult, type: SqlType, workspace: 
     kernels.loadField(8, rows, countOffset, count, counts.data);
     kernels.compare(Comparison.NotEqual, Lane.Int, counts.data, zeros({ count }).data, count, counts.validity);
     const validity = kernels.countSet(counts.validity, count) === count ? 0 : counts.validity;
-    if (meanScale === undefined) return { ...sums, validity };
+    if (meanScale === undefined) return flatVector(sums.lane, sums.data, validity);
     // One division of two whole numbers rounds only once.
     if (sums.lane === Lane.Int) kernels.intsToFloats(sums.data, 1, count, totals);
     else if (sums.lane === Lane.Wide) kernels.widesToFloats(sums.data, 1, count, totals);
@@ -69,6 +69,6 @@ export function resultReader(result: AggregateResult, type: SqlType, workspace: 
       count,
       means,
     );
-    return { lane: Lane.Float, data: means, validity, bound: Infinity };
+    return flatVector(Lane.Float, means, validity);
   };
 }

@@ -12,6 +12,9 @@ import type { WorkerPool } from './worker-pool.js';
 /** The longest that the calling thread keeps timers and input waiting. */
 const SLICE_MILLISECONDS = 10;
 
+/** Calling a worker and waiting for its answer takes about half as long. */
+const WORTH_SHARING_MILLISECONDS = 0.75;
+
 /** Shared by all statements, so that a run of short ones cannot starve the event loop either. */
 let sliceEnd = 0;
 
@@ -60,24 +63,31 @@ export class Scheduler {
     if (morsels === 0) return;
     const { threads, parallel_threshold: threshold, vector_size: vectorSize } = this.settings;
     const assignment = { job, morsels, vectorSize, control: (this.control ||= this.arena.allocate(CONTROL_BYTES)) };
-    const wanted = rows < threshold ? 0 : Math.min(threads, morsels) - 1;
-    this.pool.grow(wanted);
-    if (wanted > 0 && threshold === 0) await this.pool.waitUntilStarted();
+    const wanted = Math.min(threads, morsels) - 1;
+    let isShared = wanted > 0 && rows >= threshold;
+    if (isShared) this.pool.grow(wanted);
+    if (isShared && threshold === 0) await this.pool.waitUntilStarted();
     resetControl(assignment);
 
     const helpers: Promise<Failure | undefined>[] = [];
     const shift = new Shift(assignment, slots.at(0));
+    const started = performance.now();
     const cancel = (): void => {
       stopFrom(assignment, 0);
     };
     this.signal?.addEventListener('abort', cancel);
     try {
-      for (;;) {
+      for (let now = started; ; now = performance.now()) {
+        if (now > sliceEnd) {
+          await this.platform.yieldToEvents();
+          sliceEnd = performance.now() + SLICE_MILLISECONDS;
+        }
         if (this.signal?.aborted) cancel();
-        this.recruit(assignment, slots, helpers, wanted);
-        if (!shift.advance(sliceEnd)) break;
-        await this.platform.yieldToEvents();
-        sliceEnd = performance.now() + SLICE_MILLISECONDS;
+        if (now - started > SLICE_MILLISECONDS) this.pool.grow(wanted);
+        isShared ||= (now - started) * (morsels / (shift.morsel + 1) - 1) > WORTH_SHARING_MILLISECONDS;
+        if (isShared) this.recruit(assignment, slots, helpers, wanted);
+        const isUndecided = wanted > 0 && !isShared;
+        if (!shift.advance(isUndecided ? now + WORTH_SHARING_MILLISECONDS / 3 : sliceEnd)) break;
       }
     } catch (error) {
       cancel();

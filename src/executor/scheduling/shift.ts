@@ -37,9 +37,11 @@ export function stopFrom({ control }: Assignment, morsel: number): void {
 
 export class Shift {
   failure: Failure | undefined;
+  /** The last one taken. */
+  morsel = 0;
   private scratch: Arena | undefined;
   private task: Task | undefined;
-  private morsel = 0;
+
   private isMidway = false;
 
   constructor(

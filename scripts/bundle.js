@@ -15,7 +15,15 @@ const common = {
 
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
-  build({ ...common, entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' }, splitting: true }),
+  build({
+    ...common,
+    entryPoints: {
+      index: 'src/index.ts',
+      cli: 'src/cli/main.ts',
+      'test-worker': 'src/cli/sqllogictest/test-worker.ts',
+    },
+    splitting: true,
+  }),
   // On its own, so that a worker loads no parser.
   build({ ...common, entryPoints: ['src/worker.ts'] }),
 ]);

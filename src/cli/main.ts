@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // The `pleat` command. It exits with 0, with 1 if a statement or a test fails, and with 2 for wrong usage.
+import { availableParallelism } from 'node:os';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { connect } from '../index.js';
@@ -28,6 +29,11 @@ function addSetting(text: string, before: readonly string[] = []): string[] {
   return [...before, `SET ${name} = '${value}'`];
 }
 
+function parseJobs(text: string): number {
+  if (!/^[1-9]\d{0,2}$/.test(text)) throw new InvalidArgumentError('It must be a whole number from 1 to 999.');
+  return Number(text);
+}
+
 const program = new Command('pleat')
   .description('An embedded analytic SQL engine. Without -c or -f, it reads SQL from the terminal or standard input.')
   .version(manifest.version)
@@ -47,10 +53,16 @@ program
   .description('run sqllogictest files, each on a new database')
   .argument('<paths...>', 'files (also .gz), or folders to search for .test and .slt files')
   .option('--set <name=value>', 'a setting for every file; may be repeated', addSetting)
+  .option('-j, --jobs <count>', 'how many files to run at once', parseJobs, availableParallelism())
   .option('--complete', 'rewrite the expected results to those that Pleat gives')
-  .action(async (paths: string[], { set = [], complete = false }: { set?: string[]; complete?: boolean }) => {
-    if (!(await runTestFiles(paths, { setUp: set.join(';'), complete }))) process.exitCode = 1;
-  });
+  .action(
+    async (
+      paths: string[],
+      { set = [], complete = false, jobs }: { set?: string[]; complete?: boolean; jobs: number },
+    ) => {
+      if (!(await runTestFiles(paths, { setUp: set.join(';'), complete }, jobs))) process.exitCode = 1;
+    },
+  );
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -18,7 +18,7 @@ async function runInput(db: Connection, sql: string, output: OutputOptions, sign
     signal,
     async onResult(result) {
       const time = `${(performance.now() - started).toFixed(1)} ms`;
-      await printResult(result, output);
+      await printResult(result, output, signal);
       const hasCount = result.columns.length > 0 || result.rowCount > 0;
       process.stderr.write(`${hasCount ? plural(result.rowCount, 'row') : 'Done'} in ${time}\n`);
       started = performance.now();
@@ -31,11 +31,15 @@ export async function runRepl(db: Connection, given: OutputOptions): Promise<voi
   let output = given;
   let pending = '';
   let running: AbortController | undefined;
+  // Lines that were typed or pasted before a Ctrl-C never run.
+  let [received, handled, cancelled] = [0, 0, 0];
+  terminal.on('line', () => received++);
   const prompt = (): void => {
     terminal.setPrompt(pending === '' ? PROMPT : CONTINUATION);
     terminal.prompt();
   };
   terminal.on('SIGINT', () => {
+    cancelled = received;
     running?.abort();
     if (running) return;
     pending = '';
@@ -48,6 +52,7 @@ export async function runRepl(db: Connection, given: OutputOptions): Promise<voi
   process.stderr.write('Pleat, in memory. Type .help for help.\n');
   prompt();
   for await (const line of terminal) {
+    if (++handled <= cancelled) continue;
     const [command = '', argument = ''] = line.trim().split(/\s+/);
     if (pending === '' && /^\.[a-z]/i.test(command)) {
       if (command === '.quit' || command === '.exit') break;
@@ -62,4 +67,5 @@ export async function runRepl(db: Connection, given: OutputOptions): Promise<voi
     prompt();
   }
   terminal.close();
+  if (pending !== '') process.stderr.write('\nThe last statement has no semicolon, so it was not run.\n');
 }

@@ -58,6 +58,11 @@ function rethrow(error: unknown): never {
   throw asPleatError(error);
 }
 
+function checkedRunOptions(options: ExecOptions | undefined): ExecOptions {
+  if (options?.signal === undefined || options.signal instanceof AbortSignal) return options ?? {};
+  throw new PleatError(SqlState.invalidParameterValue, 'signal must be an AbortSignal');
+}
+
 /** Calls that overlap run one after another, in the order in which they were made. */
 export class Connection {
   #session: Session | undefined;
@@ -74,7 +79,8 @@ export class Connection {
   }
 
   /** Runs statements until one fails. Outside BEGIN, each commits on its own. A syntax error anywhere runs none. */
-  async exec(sql: string, { signal, onResult }: ExecOptions = {}): Promise<void> {
+  async exec(sql: string, options?: ExecOptions): Promise<void> {
+    const { signal, onResult } = checkedRunOptions(options);
     await this.#enqueue(sql, async (session, statements) => {
       for (const statement of statements) {
         const result = await session.run(statement, new ParameterSet(), signal).catch(rethrow);
@@ -84,7 +90,8 @@ export class Connection {
   }
 
   /** Runs a statement. Given several, it runs them as `exec` does and gives the last result. */
-  async query<R = Row>(sql: string, parameters?: Parameters, { signal }: QueryOptions = {}): Promise<Result<R>> {
+  async query<R = Row>(sql: string, parameters?: Parameters, options?: QueryOptions): Promise<Result<R>> {
+    const { signal } = checkedRunOptions(options);
     const values = new ParameterSet(parameters ?? undefined);
     return this.#enqueue(sql, async (session, statements) => {
       if (statements.length > 1 && !values.isEmpty)
@@ -132,11 +139,8 @@ function checkOptions(options: ConnectOptions): void {
   }
 }
 
-export async function openConnection(
-  platform: Platform,
-  path?: string,
-  options: ConnectOptions = {},
-): Promise<Connection> {
+export async function openConnection(platform: Platform, path?: string, given?: ConnectOptions): Promise<Connection> {
+  const options = given ?? {};
   if (path !== undefined && typeof path !== 'string')
     throw new PleatError(SqlState.invalidParameterValue, 'options come second: connect(undefined, options)');
   if (path !== undefined && path !== ':memory:') throw unsupported(`a database file (${quoted(path)})`);

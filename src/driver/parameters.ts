@@ -49,7 +49,13 @@ export class ParameterSet {
     if (typeof given !== 'object')
       throw new PleatError(SqlState.invalidParameterValue, 'parameters must be an array or an object');
     const list = Array.isArray(given) ? (given as readonly unknown[]) : undefined;
-    this.values = new Map<number | string, unknown>(list?.map((value, i) => [i + 1, value]) ?? Object.entries(given));
+    const entries = list ? Array.from(list, (value, i) => [i + 1, value] as const) : Object.entries(given);
+    this.values = new Map<number | string, unknown>(
+      entries.map(([key, value]) => [
+        key,
+        value instanceof Uint8Array ? Uint8Array.from(value) : value instanceof Date ? new Date(value) : value,
+      ]),
+    );
     this.listed = list?.length ?? 0;
   }
 

@@ -3,6 +3,7 @@ import { Scheduler } from '../executor/scheduling/scheduler.js';
 import type { WorkerPool } from '../executor/scheduling/worker-pool.js';
 import { Arena } from '../kernels/arena.js';
 import type * as ast from '../parser/ast.js';
+import { parseOne } from '../parser/parse.js';
 import type { Platform } from '../platform/platform.js';
 import { Pins } from '../storage/buffer-pool.js';
 import type { Database, Transaction } from '../storage/database.js';
@@ -11,7 +12,7 @@ import { formatSize, type Settings, settingName, withSetting } from '../types/se
 import type { ConversionOptions } from './js-values.js';
 import type { ParameterSet } from './parameters.js';
 import { changeResult, type Result, textResult } from './result.js';
-import { type CatalogStatement, StatementRun } from './statement-run.js';
+import { StatementRun } from './statement-run.js';
 
 export interface SessionOptions extends ConversionOptions {
   readonly platform: Platform;
@@ -21,7 +22,11 @@ export interface SessionOptions extends ConversionOptions {
   readonly readOnly: boolean;
 }
 
-function writes(statement: CatalogStatement): boolean {
+/** Appending leaves little behind, so its garbage waits until there is this much. */
+const MOST_FRESH_BYTES = 256 * 1024;
+const LIST_TABLES = 'SELECT table_name AS name FROM information_schema.tables ORDER BY 1';
+
+function writes(statement: ast.Statement): boolean {
   return statement.kind === 'explain' ? statement.analyze && writes(statement.statement) : statement.kind !== 'query';
 }
 
@@ -52,6 +57,8 @@ export class Session {
         const value = this.settings[name];
         return textResult(name, [name === 'memory_limit' ? formatSize(Number(value)) : String(value)]);
       }
+      case 'show tables':
+        return this.runInTransaction(parseOne('query', LIST_TABLES), parameters, signal);
       default:
         return this.runInTransaction(statement, parameters, signal);
     }
@@ -79,7 +86,7 @@ export class Session {
   }
 
   private async runInTransaction(
-    statement: CatalogStatement,
+    statement: ast.Statement,
     parameters: ParameterSet,
     signal?: AbortSignal,
   ): Promise<Result> {
@@ -87,7 +94,7 @@ export class Session {
     const { platform, workers, readOnly } = options;
     if (readOnly && writes(statement))
       throw new PleatError(SqlState.readOnlyTransaction, 'the connection is read-only');
-    const blocksBefore = database.pool.blockCount;
+    let onlyAppended = false;
     const arena = new Arena(database.budget.address);
     const pins = new Pins(database.pool);
     const scheduler = new Scheduler(platform, workers, settings, arena, signal);
@@ -95,16 +102,18 @@ export class Session {
     try {
       scheduler.checkCancelled();
       const resources = { platform, settings, scheduler, arena, pins };
-      const result = await new StatementRun(transaction, resources, parameters, options).run(statement);
+      const run = new StatementRun(transaction.catalog, resources, parameters, options);
+      const result = await run.run(statement);
+      transaction.catalog = run.catalog;
+      onlyAppended = statement.kind === 'insert';
       if (!this.transaction) database.commit(transaction);
       return result;
     } finally {
       if (!this.transaction) database.rollback(transaction);
       pins.release();
       arena.destroy();
-      // An insert that made no new block has replaced none.
-      const onlyAppended = statement.kind === 'insert' && database.pool.blockCount === blocksBefore;
-      if (writes(statement) && !onlyAppended) database.collectGarbage();
+      if (writes(statement) && (!onlyAppended || database.pool.freshBytes > MOST_FRESH_BYTES))
+        database.collectGarbage();
     }
   }
 }

@@ -1,6 +1,7 @@
-// Takes one statement through the planner, the optimizer and the executor, against one snapshot.
-import { executeQuery, executeWrite } from '../executor/execute.js';
+// Takes one statement through the planner, the optimizer and the executor, starting from one snapshot.
+import { executeQuery, executeWrite, type Written } from '../executor/execute.js';
 import type { Resources } from '../executor/execution.js';
+import { updateIndexes } from '../executor/indexes/hash-index.js';
 import { DataOracle } from '../executor/oracle.js';
 import { Profile } from '../executor/profile.js';
 import { sniffCsv } from '../formats/csv-sniffer.js';
@@ -9,16 +10,27 @@ import { explain } from '../optimizer/explain.js';
 import { optimize } from '../optimizer/optimize.js';
 import type { PhysicalQuery } from '../optimizer/physical-plan.js';
 import type * as ast from '../parser/ast.js';
-import { defineTable, defineView, planStatement, type StatementPlan } from '../planner/plan-statement.js';
+import {
+  defineTable,
+  defineView,
+  planReturning,
+  planStatement,
+  type StatementPlan,
+} from '../planner/plan-statement.js';
 import type { Environment } from '../planner/scope.js';
-import type { Transaction } from '../storage/database.js';
-import { drop, mayCreate } from './definitions.js';
+import type { Write } from '../planner/write.js';
+import type { Catalog } from '../storage/catalog.js';
+import { columnZone, rowCount } from '../storage/statistics.js';
+import type { Table } from '../storage/table.js';
+import { internalError } from '../types/errors.js';
+import { changesTable, enforceConstraints, returnedRows } from './constraints.js';
 import type { ConversionOptions } from './js-values.js';
 import type { ParameterSet } from './parameters.js';
 import { changeResult, queryResult, type Result, textResult } from './result.js';
-
-/** The statements that read or change the catalog. */
-export type CatalogStatement = Exclude<ast.Statement, { kind: 'begin' | 'commit' | 'rollback' | 'set' | 'show' }>;
+import type { Runner } from './runner.js';
+import { alterTable } from './schema/alter-table.js';
+import { createIndex, drop, mayCreate, reindex } from './schema/create-and-drop.js';
+import { checkViewsOf } from './schema/dependencies.js';
 
 /** Binding is synchronous, so it gives up at a file that has not been looked at, and starts again afterwards. */
 class UnknownFile extends Error {
@@ -27,22 +39,46 @@ class UnknownFile extends Error {
   }
 }
 
-export class StatementRun {
+/** An identity column goes on after the farthest value that it has been given. */
+function withAdvancedIdentities(table: Table, changes: Table): Table {
+  const columns = table.columns.map((column, i) => {
+    if (!column.identity) return column;
+    const { start, step } = column.identity;
+    const { min, max } = columnZone(changes, i);
+    const next = (step > 0n ? max : min) + step;
+    return (next - start) * step > 0n ? { ...column, identity: { ...column.identity, start: next } } : column;
+  });
+  return { ...table, columns };
+}
+
+export class StatementRun implements Runner {
   private readonly oracle: DataOracle;
   private readonly files = new Map<string, CsvSource>();
-  private readonly environment: Environment;
+  private readonly now = BigInt(Date.now()) * 1000n;
 
   constructor(
-    private readonly transaction: Transaction,
+    public catalog: Catalog,
     private readonly resources: Resources,
     private readonly parameters: ParameterSet,
     private readonly conversions: ConversionOptions,
   ) {
     this.oracle = new DataOracle(resources.arena, resources.pins);
-    this.environment = {
-      catalog: transaction.catalog,
-      now: BigInt(Date.now()) * 1000n,
-      parameter: (key) => parameters.bind(key),
+  }
+
+  async run(statement: ast.Statement, extra?: Table): Promise<Result> {
+    const subject = statement.kind === 'explain' ? statement.statement : statement;
+    if ('onExisting' in subject && !mayCreate(this.catalog, subject)) return changeResult();
+    const result = await this.dispatch(statement, extra);
+    if ('onExisting' in subject && subject.onExisting === 'replace') await checkViewsOf(this, subject.name.text);
+    return result ?? changeResult();
+  }
+
+  async bind<T>(attempt: (environment: Environment) => T, extra?: Table): Promise<T> {
+    const { platform, arena, scheduler } = this.resources;
+    const environment: Environment = {
+      catalog: extra ? this.catalog.with(extra) : this.catalog,
+      now: this.now,
+      parameter: (key) => this.parameters.bind(key),
       evaluate: (expr) => this.oracle.evaluate(expr),
       describeCsv: (request) => {
         const source = this.files.get(JSON.stringify(request));
@@ -50,39 +86,9 @@ export class StatementRun {
         return source;
       },
     };
-  }
-
-  /** The transaction changes only when the statement has succeeded. */
-  async run(statement: CatalogStatement): Promise<Result> {
-    const { transaction, environment } = this;
-    const { catalog } = transaction;
-    if ('onExisting' in statement && !mayCreate(catalog, statement)) return changeResult();
-    switch (statement.kind) {
-      case 'drop':
-        transaction.catalog = drop(catalog, statement);
-        return changeResult();
-      case 'create table':
-        transaction.catalog = catalog.with(await this.bind(() => defineTable(statement, environment)));
-        return changeResult();
-      case 'create view':
-        transaction.catalog = catalog.with(await this.bind(() => defineView(statement, environment)));
-        return changeResult();
-      case 'explain':
-        return this.explain(statement.statement, statement.analyze);
-      default: {
-        const plan = await this.bind(() => planStatement(statement, environment));
-        return this.execute(plan, this.optimize(plan));
-      }
-    }
-  }
-
-  private async bind<T>(attempt: () => T): Promise<T> {
-    const { platform, arena, scheduler } = this.resources;
     for (;;) {
       try {
-        const bound = attempt();
-        this.parameters.checkAllUsed();
-        return bound;
+        return attempt(environment);
       } catch (error) {
         if (!(error instanceof UnknownFile)) throw error;
         const scratch = arena.child();
@@ -95,33 +101,101 @@ export class StatementRun {
     }
   }
 
+  async store(table: Table): Promise<void> {
+    const indexed = await updateIndexes(table, this.resources);
+    this.catalog = this.catalog.with(indexed);
+  }
+
+  private async dispatch(statement: ast.Statement, extra?: Table): Promise<Result | undefined> {
+    switch (statement.kind) {
+      case 'query':
+      case 'insert':
+      case 'update':
+      case 'delete':
+      case 'copy':
+      case 'create table as': {
+        const plan = await this.plan(statement, extra);
+        return this.execute(statement, plan, this.optimize(plan));
+      }
+      case 'explain':
+        return this.explain(statement.statement, statement.analyze);
+      default:
+        this.parameters.checkAllUsed();
+        await this.changeSchema(statement);
+        return undefined;
+    }
+  }
+
+  private async changeSchema(statement: ast.Statement): Promise<void> {
+    if (statement.kind === 'create table')
+      await this.store(await this.bind((environment) => defineTable(statement, environment)));
+    else if (statement.kind === 'create view')
+      this.catalog = this.catalog.with(await this.bind((environment) => defineView(statement, environment)));
+    else if (statement.kind === 'create index') await createIndex(this, statement);
+    else if (statement.kind === 'alter table') await alterTable(this, statement);
+    else if (statement.kind === 'drop') await drop(this, statement);
+    else if (statement.kind === 'reindex') await reindex(this, statement.name);
+    else throw internalError(`${statement.kind} is for the session`);
+  }
+
+  private async plan(statement: ast.PlannedStatement, extra?: Table): Promise<StatementPlan> {
+    const plan = await this.bind((environment) => {
+      const bound = planStatement(statement, environment);
+      // Its faults must show before any work is done, and even if no row changes.
+      if (bound.write && 'returning' in statement)
+        planReturning(statement, { ...bound.write.table, rowGroups: [] }, environment);
+      return bound;
+    }, extra);
+    this.parameters.checkAllUsed();
+    return plan;
+  }
+
   private optimize({ query, builder }: StatementPlan): PhysicalQuery {
     return optimize(query, builder, this.resources.settings, this.oracle);
   }
 
+  private async select({ names = [] }: StatementPlan, query: PhysicalQuery, profile?: Profile): Promise<Result> {
+    const types = query.columns.map(({ type }) => type);
+    return queryResult(names, types, await executeQuery(query, this.resources, profile), this.conversions);
+  }
+
   private async execute(
-    { names = [], write }: StatementPlan,
+    statement: ast.PlannedStatement,
+    plan: StatementPlan,
     query: PhysicalQuery,
     profile?: Profile,
   ): Promise<Result> {
-    if (!write) {
-      const fragments = await executeQuery(query, this.resources, profile);
-      const types = query.columns.map(({ type }) => type);
-      return queryResult(names, types, fragments, this.conversions);
-    }
-    const { table, rowCount } = await executeWrite(query, write, this.resources, profile);
-    this.transaction.catalog = this.transaction.catalog.with(table);
-    return changeResult(rowCount);
+    const { write } = plan;
+    if (!write) return this.select(plan, query, profile);
+    const { catalog } = this;
+    const written = await this.write(write, query, profile);
+    const changes = changesTable(write, written.changes);
+    const table = write.adds && written.rowCount > 0 ? withAdvancedIdentities(written.table, changes) : written.table;
+    this.catalog = catalog.with(table);
+    if (written.rowCount > 0) await enforceConstraints(this, table, write, changes);
+    if (!('returning' in statement)) return changeResult(written.rowCount);
+    const returning = await this.bind((environment) =>
+      planReturning(statement, returnedRows(write, changes), { ...environment, catalog }),
+    );
+    return returning ? this.select(returning, this.optimize(returning)) : changeResult(written.rowCount);
+  }
+
+  /** Deleting every row takes no memory, so that it can make room when memory is short. */
+  private async write(write: Write, query: PhysicalQuery, profile?: Profile): Promise<Written> {
+    const { table, adds, old } = write;
+    const { plan } = query;
+    const deletesAll = !adds && old.length === 0 && plan.kind === 'scan' && plan.conditions.length === 0 && !profile;
+    if (deletesAll) return { table: { ...table, rowGroups: [] }, rowCount: rowCount(table), changes: [] };
+    return executeWrite(query, write, this.resources, profile);
   }
 
   private async explain(statement: ast.PlannedStatement, analyze: boolean): Promise<Result> {
-    if ('onExisting' in statement && !mayCreate(this.transaction.catalog, statement)) return textResult('plan', []);
-    const plan = await this.bind(() => planStatement(statement, this.environment));
+    const plan = await this.plan(statement);
     const query = this.optimize(plan);
     if (!analyze) return textResult('plan', explain(query));
     const profile = new Profile(this.resources.arena, query.nodeCount);
     const started = performance.now();
-    await this.execute(plan, query, profile);
+    await this.execute(statement, plan, query, profile);
     const total = `Total time=${(performance.now() - started).toFixed(2)}ms`;
     return textResult('plan', [...explain(query, ({ id }) => profile.measurementOf(id)), total]);
   }

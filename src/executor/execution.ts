@@ -1,41 +1,50 @@
 // The state of one running query, and how streams of rows are drained into sinks.
-import type { CsvSource } from '../formats/csv-source.js';
+
 import type { Arena } from '../kernels/arena.js';
-import type { PhysicalPlan } from '../optimizer/physical-plan.js';
-import type { SourceColumn } from '../planner/plan.js';
+import type { PhysicalPlan, PhysicalQuery } from '../optimizer/physical-plan.js';
+
 import type { Platform } from '../platform/platform.js';
 import type { Pins } from '../storage/buffer-pool.js';
 import type { Fragment } from '../storage/row-group-builder.js';
 import type { Settings } from '../types/settings.js';
+import type { Value } from '../types/value.js';
 import type { Gathered } from './fragment-sink.js';
 import type { Job } from './jobs.js';
 import type { KeyFilter, KeyRange } from './join/key-filter.js';
 import type { OperatorSpec, SinkSpec, SourceSpec } from './pipeline.js';
 import { addToCounters, type Profile } from './profile.js';
 import { totalRows } from './rows/row-store.js';
-import { csvWaves } from './scan/csv-waves.js';
+
 import { VECTORS_PER_WINDOW } from './scan/table-source.js';
 import { Morsels } from './scheduling/morsels.js';
 import type { JobSize, Scheduler, Slots } from './scheduling/scheduler.js';
 
-import type { Spec } from './stage.js';
-
-/** A file becomes sources only as it is read. */
-export interface FileSpec extends Spec<'file'> {
-  readonly file: CsvSource;
-  readonly columns: readonly SourceColumn[];
+export interface Wave {
+  readonly source: SourceSpec;
+  /** Where the source cannot say: about how many rows it has. */
+  readonly rows?: number;
 }
-
-type StoredSpec = Exclude<SourceSpec, { kind: 'csv' }>;
 
 /** A pipeline without its sink. A plan node gives its rows as a list of these, to be run in order. */
 export interface Stream {
-  readonly source: StoredSpec | FileSpec;
+  /** Waves are sources that come into being one after another, as a file is read or a recursion goes on. */
+  readonly source: SourceSpec | { readonly kind: 'waves'; readonly waves: AsyncIterable<Wave> };
   readonly operators: readonly OperatorSpec[];
 }
 
-/** The filter of one of a join's keys, for a scan of the given values; undefined if it would not pay. */
-export type KeySource = (key: number, scanned: { rows: number; range: KeyRange }) => Promise<KeyFilter | undefined>;
+/** What a join tells the scans below it about the values of its keys. */
+export interface KeySource {
+  /** For a scan of the given values; undefined if it would not pay. */
+  filterOf(key: number, scanned: { rows: number; range: KeyRange }): Promise<KeyFilter | undefined>;
+  /** Undefined unless they are few. */
+  valuesOf(key: number): readonly Value[] | undefined;
+}
+
+export interface StoredRows {
+  readonly fragments: readonly Fragment[];
+  /** Where the fragments hold each column of the plan. */
+  readonly positions: readonly number[];
+}
 
 /** What a statement runs with. Its arena and its pins are released when it ends. */
 export interface Resources {
@@ -54,10 +63,10 @@ export function through(streams: readonly Stream[], operator: OperatorSpec): Str
   return streams.map(({ source, operators }) => ({ source, operators: [...operators, operator] }));
 }
 
-function partsOf(source: StoredSpec): readonly { readonly count: number }[] {
+function partsOf(source: Exclude<SourceSpec, { kind: 'csv' }>): readonly { readonly count: number }[] {
   if (source.kind === 'table') return source.spans;
   if (source.kind === 'rows') return source.runs;
-  return source.kind === 'range' ? [source] : [{ count: source.rows.length }];
+  return source.kind === 'values' ? [{ count: source.rows.length }] : [source];
 }
 
 function hasEnough(sink: SinkSpec, slots: Slots<unknown>): boolean {
@@ -70,14 +79,13 @@ export class Execution {
 
   /** By the id of the join. */
   readonly keySources = new Map<number, KeySource>();
-  /** The rows of the shared plans that have run, with where the fragments hold each of their columns. */
-  readonly shared = new Map<
-    number,
-    { readonly fragments: readonly Fragment[]; readonly positions: readonly number[] }
-  >();
+  /** The rows of the shared plans that have run, and of each recursion's last round, by their ids. */
+  readonly stored = new Map<number, StoredRows>();
+  private readonly arenas = new Map<number, Arena>();
 
   /** `plan` is passed in because plans and the operators that drain them contain each other. */
   constructor(
+    readonly query: PhysicalQuery,
     readonly resources: Resources,
     private readonly plan: (node: PhysicalPlan, execution: Execution, arena: Arena) => Promise<Stream[]>,
     private readonly profile?: Profile,
@@ -100,43 +108,47 @@ export class Execution {
   /** Drains a node into a sink, and then frees all that the node needed. */
   async collect(node: PhysicalPlan, sink: SinkSpec, slots: Slots<unknown>, arena: Arena): Promise<void> {
     const inputs = arena.child();
-    await this.drain(await this.streamsOf(node, inputs), sink, slots, inputs);
+    await this.drain(await this.streamsOf(node, inputs), sink, slots);
     inputs.reset();
   }
 
-  async drain(streams: readonly Stream[], sink: SinkSpec, slots: Slots<unknown>, arena: Arena): Promise<void> {
-    const { scheduler, platform } = this.resources;
+  async drain(streams: readonly Stream[], sink: SinkSpec, slots: Slots<unknown>): Promise<void> {
     const counters = this.profile?.counters ?? 0;
     // A table's row groups should be full, whichever thread makes them.
-    const isWrite = sink.kind === 'fragments' && sink.leastSealed < Infinity;
+    const least = sink.kind === 'fragments' && sink.leastSealed < Infinity ? sink.rowGroupSize : 0;
     let firstOrder = 0;
-    const feed = async (
-      source: SourceSpec,
-      { operators }: Stream,
-      size: JobSize,
-      morselRows: number,
-    ): Promise<void> => {
-      await scheduler.run({ kind: 'pipeline', source, operators, sink, morselRows, firstOrder, counters }, size, slots);
-      firstOrder += size.morsels;
+    const feed = async ({ source, rows: estimate }: Wave, { operators }: Stream): Promise<void> => {
+      const parts = source.kind === 'csv' ? source.chunks.map(() => ({ count: 1 })) : partsOf(source);
+      const rows = estimate ?? totalRows(parts);
+      const morselRows = Math.max(least, this.morselRowsFor(rows));
+      const morsels = new Morsels(parts, morselRows).count;
+      await this.resources.scheduler.run(
+        { kind: 'pipeline', source, operators, sink, morselRows, firstOrder, counters },
+        { morsels, rows },
+        slots,
+      );
+      firstOrder += morsels;
     };
     for (const stream of streams) {
       const { source } = stream;
       if (hasEnough(sink, slots)) return;
-      if (source.kind === 'file') {
-        let skipsHeader = source.file.header;
-        for await (const chunks of csvWaves(source.file, platform, this.settings, arena)) {
-          const size = { morsels: chunks.length, rows: source.file.estimatedRows };
-          await feed({ ...source, kind: 'csv', chunks, skipsHeader }, stream, size, Infinity);
-          skipsHeader = false;
-          if (hasEnough(sink, slots)) return;
-        }
-      } else {
-        const parts = partsOf(source);
-        const rows = totalRows(parts);
-        const morselRows = Math.max(isWrite ? sink.rowGroupSize : 0, this.morselRowsFor(rows));
-        await feed(source, stream, { morsels: new Morsels(parts, morselRows).count, rows }, morselRows);
+      if (source.kind !== 'waves') {
+        await feed({ source }, stream);
+        continue;
+      }
+      for await (const wave of source.waves) {
+        await feed(wave, stream);
+        if (hasEnough(sink, slots)) return;
       }
     }
+  }
+
+  /** For the rows of a shared plan. Those of an earlier run, in a recursion, are freed. */
+  freshArenaFor(id: number): Arena {
+    const arena = this.arenas.get(id) ?? this.resources.arena.child();
+    this.arenas.set(id, arena);
+    arena.reset();
+    return arena;
   }
 
   /** Runs a job that is no pipeline, as part of a node's time. */

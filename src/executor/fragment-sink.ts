@@ -19,7 +19,7 @@ export interface FragmentSinkSpec extends Spec<'fragments'> {
   readonly enough: number;
   /** The positions and names of the columns that refuse NULL. */
   readonly notNull: readonly { readonly index: number; readonly name: string }[];
-  /** A column to keep beside the fragments. */
+  /** A column whose values, without NULLs, are kept beside the fragments. */
   readonly rowId?: Column;
 }
 
@@ -38,6 +38,7 @@ export class FragmentSink implements Sink {
   private readonly state: Gathered;
   private readonly evaluators: readonly Evaluator[];
   private readonly builder: RowGroupBuilder;
+  private readonly selection: number;
   private lastOrder = NaN;
 
   constructor(
@@ -46,6 +47,7 @@ export class FragmentSink implements Sink {
   ) {
     const compiler = new ExpressionCompiler(workspace);
     this.slot = slot;
+    this.selection = spec.rowId ? workspace.list() : 0;
     this.state = slot.state ??= { fragments: [], rowIds: [], rows: 0 };
     this.evaluators = spec.columns.map((column) => compiler.exact(column));
     this.builder = new RowGroupBuilder(
@@ -79,11 +81,17 @@ export class FragmentSink implements Sink {
       if (builder.rows === spec.rowGroupSize) this.finish();
     }
     if (spec.rowId) {
-      const address = this.slot.arena.allocate(count * 8);
-      kernels.moveBytes(address, vectorOf(batch, spec.rowId).data, count * 8);
-      this.state.rowIds.push({ address, count });
+      this.keepRowIds(vectorOf(batch, spec.rowId), count);
     }
     this.state.rows += count;
+  }
+
+  private keepRowIds({ data, validity }: Vector, count: number): void {
+    const kept = validity ? kernels.selectWhere(validity, 1, count, this.selection) : count;
+    const address = this.slot.arena.allocate(kept * 8);
+    if (validity) kernels.gather(8, data, this.selection, kept, address);
+    else kernels.moveBytes(address, data, kept * 8);
+    this.state.rowIds.push({ address, count: kept });
   }
 
   finish(): void {

@@ -2,21 +2,21 @@ import type { Arena } from '../kernels/arena.js';
 import type { PhysicalPlan } from '../optimizer/physical-plan.js';
 import type { Column } from '../planner/expression.js';
 import type { Fragment } from '../storage/row-group-builder.js';
-import type { Execution } from './execution.js';
+import type { Execution, Stream } from './execution.js';
 import type { FragmentSinkSpec, Gathered } from './fragment-sink.js';
 import { NO_NODE } from './pipeline.js';
 import { Slots } from './scheduling/scheduler.js';
 
 export interface Gathering {
   /** In the order of their rows, each with the arena that holds it. */
-  readonly fragments: readonly { readonly fragment: Fragment; readonly arena: Arena }[];
+  readonly fragments: readonly (Fragment & { readonly arena: Arena })[];
   readonly rowIds: Gathered['rowIds'];
   readonly rows: number;
 }
 
-/** Runs a plan, and keeps its rows as fragments in `arena`. They are not encoded unless `options` says so. */
-export async function gather(
-  plan: PhysicalPlan,
+/** Keeps the rows of streams as fragments in `arena`. They are not encoded unless `options` says so. */
+export async function gatherStreams(
+  streams: readonly Stream[],
   columns: readonly Column[],
   execution: Execution,
   arena: Arena,
@@ -28,13 +28,29 @@ export async function gather(
     ...{ leastSealed: Infinity, enough: Infinity, notNull: [] },
     ...options,
   };
-  await execution.collect(plan, sink, slots, arena);
+  await execution.drain(streams, sink, slots);
   const { states } = slots;
   return {
     fragments: slots.all
-      .flatMap(({ state, arena }) => state?.fragments.map((entry) => ({ ...entry, arena })) ?? [])
+      .flatMap(
+        ({ state, arena }) => state?.fragments.map(({ order, fragment }) => ({ ...fragment, order, arena })) ?? [],
+      )
       .sort((a, b) => a.order - b.order),
     rowIds: states.flatMap(({ rowIds }) => rowIds),
     rows: states.reduce((sum, { rows }) => sum + rows, 0),
   };
+}
+
+/** The same for a plan. All else that the plan needed is freed. */
+export async function gather(
+  plan: PhysicalPlan,
+  columns: readonly Column[],
+  execution: Execution,
+  arena: Arena,
+  options?: Partial<FragmentSinkSpec>,
+): Promise<Gathering> {
+  const inputs = arena.child();
+  const gathering = await gatherStreams(await execution.streamsOf(plan, inputs), columns, execution, arena, options);
+  inputs.reset();
+  return gathering;
 }

@@ -16,14 +16,15 @@ import {
 } from './operators.js';
 import { addToCounters } from './profile.js';
 import { type RowSourceSpec, rowSource } from './rows/row-source.js';
-import { type CsvSourceSpec, csvSource } from './scan/csv-source.js';
+import { type CsvScanSpec, csvScan } from './scan/csv-scan.js';
 import { type RangeSpec, rangeSource, type ValuesSpec, valuesSource } from './scan/generated-sources.js';
 import { TableSource, type TableSourceSpec } from './scan/table-source.js';
 import type { Task } from './scheduling/task.js';
 import { SortSink, type SortSinkSpec } from './sort/sort-sink.js';
 import type { Operator, Sink, Source, Station } from './stage.js';
+import { windowSource, type WindowSourceSpec } from './window/window-source.js';
 
-export type SourceSpec = TableSourceSpec | CsvSourceSpec | ValuesSpec | RangeSpec | RowSourceSpec;
+export type SourceSpec = TableSourceSpec | CsvScanSpec | ValuesSpec | RangeSpec | RowSourceSpec | WindowSourceSpec;
 export type OperatorSpec = FilterSpec | ComputeSpec | RepeatSpec | ProbeSpec;
 export type SinkSpec = FragmentSinkSpec | BuildSinkSpec | GroupSinkSpec | SortSinkSpec;
 
@@ -48,11 +49,13 @@ function createSource({ source, morselRows }: PipelineJob, workspace: Workspace)
     case 'table':
       return new TableSource(source, morselRows, workspace);
     case 'csv':
-      return csvSource(source, workspace);
+      return csvScan(source, workspace);
     case 'values':
       return valuesSource(source, morselRows, workspace);
     case 'range':
       return rangeSource(source, morselRows, workspace);
+    case 'window':
+      return windowSource(source, morselRows, workspace);
     case 'rows':
       return rowSource(source, morselRows, workspace);
   }

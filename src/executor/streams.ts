@@ -7,18 +7,17 @@ import { aggregateStreams } from './aggregate/run-aggregate.js';
 import { type Execution, type Stream, through } from './execution.js';
 import { gather } from './gather.js';
 import { joinStreams } from './join/run-join.js';
-import { NO_FILTERS, spansOfFragments } from './scan/plan-scan.js';
+import { recursiveStreams } from './run-recursion.js';
+import { csvWaves } from './scan/csv-waves.js';
+import { fragmentSource } from './scan/plan-scan.js';
 import { scanStreams } from './scan/run-scan.js';
-import { sortStreams } from './sort/run-sort.js';
+import { sortStreams, windowStreams } from './sort/run-sort.js';
 
 async function limitStreams(node: Limit, execution: Execution, arena: Arena): Promise<Stream[]> {
   const { id, outputs, offset, limit } = node;
   if (limit === 0) return [];
-  const gathered = await gather(node.input, outputs, execution, arena, { node: id, enough: offset + limit });
-  const fragments = gathered.fragments.map(({ fragment }) => fragment);
-  const columns = outputs.map((column, index) => ({ column, index }));
-  const spans = spansOfFragments(fragments, columns, [], offset, offset + limit);
-  return [{ source: { kind: 'table', node: id, spans, columns, outputs, ...NO_FILTERS }, operators: [] }];
+  const { fragments } = await gather(node.input, outputs, execution, arena, { node: id, enough: offset + limit });
+  return [{ source: fragmentSource(id, fragments, outputs, offset, offset + limit), operators: [] }];
 }
 
 async function unionStreams({ id, inputs, outputs }: Union, execution: Execution, arena: Arena): Promise<Stream[]> {
@@ -38,7 +37,10 @@ export async function streamsOf(node: PhysicalPlan, execution: Execution, arena:
       return scanStreams(node, execution, arena);
     case 'file scan': {
       const columns = node.columns.filter(({ column }) => outputs.some((output) => output.id === column.id));
-      return from({ kind: 'file', node: id, file: node.source, columns });
+      return from({
+        kind: 'waves',
+        waves: csvWaves({ node: id, file: node.source, columns }, execution.resources, arena),
+      });
     }
     case 'values':
       return from({ kind: 'values', node: id, columns: outputs, rows: node.rows });
@@ -68,6 +70,10 @@ export async function streamsOf(node: PhysicalPlan, execution: Execution, arena:
       return aggregateStreams(node, execution, arena);
     case 'sort':
       return sortStreams(node, execution, arena);
+    case 'window':
+      return windowStreams(node, execution, arena);
+    case 'recursive':
+      return recursiveStreams(node, execution, arena);
     case 'limit':
       return limitStreams(node, execution, arena);
     case 'union':

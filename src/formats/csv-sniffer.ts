@@ -5,7 +5,7 @@ import { isNullAt, type Vector, Workspace } from '../kernels/vector.js';
 import type { Platform } from '../platform/platform.js';
 import { PleatError, SqlState } from '../types/errors.js';
 import { distinctNames, foldName } from '../types/names.js';
-import { TEXT } from '../types/sql-type.js';
+import { type SqlType, TEXT } from '../types/sql-type.js';
 import { type CsvChunk, CsvChunkReader } from './csv-chunks.js';
 import { countFields, CsvRecords } from './csv-records.js';
 import {
@@ -60,14 +60,21 @@ function detectShape(
   return shapes.reduce((best, shape) => (shape.score > best.score ? shape : best));
 }
 
-/** A first row is a header if it names the columns, or if none of its values fits a typed column. */
-function isHeaderOf(columns: readonly CsvColumn[], first: Row): boolean {
-  const names = new Set(columns.map(({ name }) => foldName(name)));
-  if (first.every((text) => names.has(foldName(text?.trim() ?? '')))) return true;
-  const typed = columns.flatMap(({ type }, i) =>
-    type.kind === 'text' ? [] : [first[i] === undefined || fitsType(first[i], type)],
-  );
-  return typed.length > 1 && !typed.includes(true);
+/** For COPY, a first row is a header if it names the columns, or if every typed column has a word in it. */
+function isHeaderOf(path: string, columns: readonly CsvColumn[], first: Row): boolean {
+  const [wanted, found] = [
+    columns.map(({ name }) => foldName(name)),
+    first.map((text) => foldName(text?.trim() ?? '')),
+  ];
+  if (found.every((name, i) => name === wanted[i])) return true;
+  if (found.every((name) => wanted.includes(name))) {
+    const problem = `the header has the columns in another order; list them, as in COPY t (${first.join(', ')}) FROM ...`;
+    throw fileError(SqlState.badCopyFileFormat, path, 1, problem);
+  }
+  const isWord = (text: string | undefined, type: SqlType): boolean =>
+    text !== undefined && /^\s*[\p{L}_]/u.test(text) && !fitsType(text, type);
+  const typed = columns.flatMap(({ type }, i) => (type.kind === 'text' ? [] : [isWord(first[i], type)]));
+  return typed.length > 1 && !typed.includes(false);
 }
 
 function detectedColumns(
@@ -144,7 +151,7 @@ export async function sniffCsv(
         ...source,
         columns,
         typesDetected: false,
-        header: options.header ?? (first !== undefined && isHeaderOf(columns, first)),
+        header: options.header ?? (first !== undefined && isHeaderOf(path, columns, first)),
       };
     if (!first) throw fileError(SqlState.badCopyFileFormat, path, 1, 'the file is empty, so it has no columns');
     return { ...source, typesDetected: true, ...detectedColumns(first, guesses, options) };

@@ -19,17 +19,28 @@ interface Candidate {
 }
 
 /** A leading zero, or more digits than a double keeps, marks an identifier rather than a number. */
-const IDENTIFIER = /^[+-]?(0\d|\d{16,}$)/;
+function isIdentifier(text: string): boolean {
+  // Programs print doubles with up to 17 digits.
+  return (
+    /^[+-]?(0\d|\d{16,}$)/.test(text) ||
+    (text.length > 18 && text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '').length > 17)
+  );
+}
 
 /** Narrowest first. They are stricter than casts, so that a guess loses nothing. */
 const CANDIDATES: readonly Candidate[] = [
   { type: BOOLEAN, accepts: (text) => /^(true|false)$/i.test(text) },
   { type: BIGINT, accepts: (text) => /^[+-]?(0|[1-9]\d*)$/.test(text) && (text.length < 19 || fitsType(text, BIGINT)) },
-  { type: DOUBLE, accepts: (text) => !IDENTIFIER.test(text) && fitsType(text, DOUBLE) },
+  { type: DOUBLE, accepts: (text) => !isIdentifier(text) && fitsType(text, DOUBLE) },
   { type: DATE, accepts: (text) => text.length <= 10 && fitsType(text, DATE) },
   { type: TIMESTAMP, accepts: (text) => fitsType(text, TIMESTAMP) },
   { type: TIME, accepts: (text) => fitsType(text, TIME) },
 ];
+
+/** Whether a value past the sample would have left its column the detected type. */
+export function keepsType(text: string, type: SqlType): boolean {
+  return CANDIDATES.find((candidate) => candidate.type.kind === type.kind)?.accepts(text.trim()) ?? true;
+}
 
 /** The narrowest type that holds every value seen of one column. */
 export class TypeGuess {

@@ -2,15 +2,26 @@
 // keeps, and where an array can stand in for a hash table.
 import { needsGuard } from '../planner/coercion.js';
 import { type Column, columnsOf, contains, distinctExprs, type Expr } from '../planner/expression.js';
-import { type Columns, outputsOf } from '../planner/plan-walk.js';
+import { type Columns, outputsOf, rowBounds } from '../planner/plan-walk.js';
 import type * as logical from '../planner/plan.js';
 import { defined } from '../types/errors.js';
 import type { Context } from './context.js';
 import { Estimator } from './estimates.js';
-import { splitKeys } from './join-keys.js';
-import type { Aggregate, Field, GroupKey, Join, JoinType, PhysicalPlan, PhysicalQuery } from './physical-plan.js';
+import { type KeyPair, splitKeys } from './join-keys.js';
+import { searchableInequalities } from './join-ranges.js';
+import type {
+  Aggregate,
+  Field,
+  GroupKey,
+  Join,
+  JoinRange,
+  JoinType,
+  PhysicalPlan,
+  PhysicalQuery,
+  Scan,
+} from './physical-plan.js';
 import { placeKeyFilters } from './place-key-filters.js';
-import { neededBelow } from './prune-columns.js';
+import { columnsUsedBy, neededBelow } from './prune-columns.js';
 
 /** Each join with its sides exchanged, where there is such a join. */
 const EXCHANGED: Partial<Record<logical.JoinType, JoinType>> = {
@@ -25,6 +36,9 @@ const EXCHANGED: Partial<Record<logical.JoinType, JoinType>> = {
 const SLOTS_PER_ROW = 2;
 const ALWAYS_AFFORDABLE_SLOTS = 1024;
 const MOST_SLOTS = 2 ** 24;
+
+/** With fewer rows for each key, testing them all is as quick as a search. */
+const LEAST_SEARCHED_ROWS = 16;
 
 type Base = Pick<PhysicalPlan, 'id' | 'outputs'>;
 
@@ -55,6 +69,7 @@ class Chooser {
     switch (plan.kind) {
       case 'scan':
       case 'shared':
+      case 'work':
         return this.scan(base, plan, []);
       case 'csv':
         return { ...plan, ...base, kind: 'file scan' };
@@ -70,7 +85,8 @@ class Chooser {
       }
       case 'filter': {
         const conditions = inTestingOrder(plan.conditions);
-        if (plan.input.kind === 'scan' || plan.input.kind === 'shared') return this.scan(base, plan.input, conditions);
+        if (plan.input.kind === 'scan' || plan.input.kind === 'shared' || plan.input.kind === 'work')
+          return this.scan(base, plan.input, conditions);
         return { ...base, kind: 'filter', input: this.choose(plan.input, below), conditions };
       }
       case 'compute':
@@ -82,6 +98,20 @@ class Chooser {
           return { plan: this.choose(input.plan, columnsOf(columns)), columns };
         });
         return { ...base, kind: 'union', inputs };
+      }
+      case 'recursive': {
+        const inputs = plan.inputs.map(({ plan: input, columns }) => ({
+          plan: this.choose(input, columnsOf(columns)),
+          columns,
+        }));
+        return { ...plan, ...base, work: plan.id, inputs };
+      }
+      case 'window': {
+        const passed = base.outputs.filter(({ id }) => outputsOf(plan.input).has(id));
+        const fields = distinctExprs([...columnsUsedBy(plan), ...passed]).map((column) =>
+          this.field(column, plan.input),
+        );
+        return { ...plan, ...base, input: this.choose(plan.input, below), fields };
       }
       case 'join':
         return this.join(base, plan, below);
@@ -96,7 +126,7 @@ class Chooser {
     return { expr, nullable: this.estimator.facts.of(expr, plan).nullable };
   }
 
-  private scan(base: Base, source: logical.Scan | logical.SharedScan, conditions: readonly Expr[]): PhysicalPlan {
+  private scan(base: Base, source: Scan['source'], conditions: readonly Expr[]): PhysicalPlan {
     const read = columnsOf([...base.outputs, ...conditions]);
     const columns = source.columns.filter(({ column }) => read.has(column.id));
     if (source.kind === 'shared') {
@@ -135,11 +165,29 @@ class Chooser {
         };
       }),
       residual: inTestingOrder(residual),
+      ranges: this.ranges(keys, residual, build),
       payload: kept.map((column) => this.field(column, build)),
       mark: plan.mark?.column,
     };
     if (this.context.settings.key_filters === 'on') placeKeyFilters(join);
     return join;
+  }
+
+  private ranges(keys: readonly KeyPair[], residual: readonly Expr[], build: logical.Plan): JoinRange[] {
+    const { range_joins: wanted } = this.context.settings;
+    const inequalities = wanted === 'off' ? [] : searchableInequalities(residual, outputsOf(build));
+    if (inequalities.length === 0) return [];
+    // Without keys the search is always made, because a wrong estimate would cost a quadratic time.
+    const rowsPerKey =
+      keys.length === 0
+        ? Infinity
+        : this.estimator.rows(build) /
+          this.estimator.groups(
+            keys.map(({ right }) => right),
+            build,
+          );
+    if (wanted === 'auto' && (rowsPerKey < LEAST_SEARCHED_ROWS || rowBounds(build) !== 'any')) return [];
+    return inequalities.map((inequality) => ({ ...inequality, build: this.field(inequality.build, build) }));
   }
 
   private groupKeys({ keys, input }: logical.Aggregate): GroupKey[] {

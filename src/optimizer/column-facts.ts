@@ -78,8 +78,12 @@ export class ColumnFacts {
           nullable: plan.inputs.some((input) => this.ofColumn(defined(input.columns[index]), input.plan).nullable),
         };
       }
+      case 'window':
+        return entryOf(plan.calls, column) ? UNKNOWN : this.ofColumn(column, plan.input);
       case 'csv':
       case 'values':
+      case 'work':
+      case 'recursive':
         return UNKNOWN;
       default:
         return this.ofColumn(column, plan.input);

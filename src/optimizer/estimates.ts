@@ -25,6 +25,8 @@ export interface Matches {
 
 const DEFAULT_SELECTIVITY = 1 / 3;
 const LEAST_ANTI_SELECTIVITY = 0.1;
+/** Nothing is known of a recursion before it runs. */
+const [ROUNDS, ROWS_PER_ROUND] = [10, 10];
 
 /** The rows that a join gives for each row of its left side. */
 export function fanOut(type: JoinType, { partners, chance }: Matches): number {
@@ -121,6 +123,10 @@ export class Estimator {
       }
       case 'order':
         return Math.min(this.rows(plan.input) - plan.offset, plan.limit * this.groups(plan.partition, plan.input));
+      case 'work':
+        return ROWS_PER_ROUND;
+      case 'recursive':
+        return plan.inputs.reduce((rows, input, i) => rows + this.rows(input.plan) * (i === 0 ? 1 : ROUNDS), 0);
       case 'union':
         return plan.inputs.reduce((rows, input) => rows + this.rows(input.plan), 0);
       default:
@@ -128,7 +134,7 @@ export class Estimator {
     }
   }
 
-  private groups(keys: readonly Expr[], input: Plan): number {
+  groups(keys: readonly Expr[], input: Plan): number {
     if (keys.length === 0) return 1;
     // The columns of one relation have no more combinations than it has rows.
     const bySource = new Map<number, number>();
@@ -189,6 +195,8 @@ export class Estimator {
       case 'join':
         if (plan.mark?.column.id === column.id) return { size: 2, sourceRows: 2 };
         return this.columnDomain(column, outputsOf(plan.left).has(column.id) ? plan.left : plan.right);
+      case 'window':
+        return entryOf(plan.calls, column) ? unique() : this.columnDomain(column, plan.input);
       case 'order':
       case 'repeat':
         return this.columnDomain(column, plan.input);

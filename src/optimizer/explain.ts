@@ -4,7 +4,16 @@ import type { AggregateCall } from '../planner/plan.js';
 import { defined } from '../types/errors.js';
 import { formatLiteral } from '../types/format-value.js';
 import { typeName } from '../types/sql-type.js';
-import { childrenOf, type Join, type PhysicalPlan, type PhysicalQuery, type Scan } from './physical-plan.js';
+import { chooseIndex } from './choose-index.js';
+import {
+  childrenOf,
+  type Join,
+  type PhysicalPlan,
+  type PhysicalQuery,
+  type Scan,
+  type Sort,
+  type Window,
+} from './physical-plan.js';
 
 /** What one node did. Its time is summed over threads, and excludes its inputs. */
 export interface Measurement {
@@ -46,7 +55,12 @@ function formatExpr(expr: Expr): string {
       return `${formatOperand(first)} IN (${list(rest, formatExpr)})`;
     case 'like':
       return `${formatOperand(first)} LIKE ${formatOperand(operand(expr, 1))}`;
+    case 'library':
+      return `${formatExpr(first).slice(1, -1).split(' ')[0] ?? ''}(${list(rest, formatExpr)})`;
+    case 'random':
+      return 'random()';
     case 'cast':
+    case 'saturate':
       return `${formatOperand(first)}::${typeName(expr.type)}`;
     default:
       return `${expr.name}(${list(expr.args, formatExpr)})`;
@@ -74,23 +88,34 @@ function formatLimit({ limit, offset }: { limit: number; offset: number }): stri
   return (limit < Infinity ? ` limit ${limit}` : '') + (offset > 0 ? ` offset ${offset}` : '');
 }
 
-function describeScan({ source, outputs, conditions, keyFilters }: Scan, query: PhysicalQuery): string {
-  const name =
-    source.kind === 'scan'
-      ? `Scan ${source.table.name}`
-      : `SharedScan ${defined(query.shared.get(source.id)).name} #${source.id}`;
+function formatOrder({ keys, partition }: Sort | Window, limit: string): string {
+  const terms = list(keys, ({ column, descending }) => `${column.name}${descending ? ' DESC' : ''}`);
+  return clause('by', terms) + limit + clause('for each', list(partition, formatExpr));
+}
+
+function scanName(node: Scan, query: PhysicalQuery): string {
+  const { source } = node;
+  if (source.kind === 'work') return `WorkScan #${source.id}`;
+  if (source.kind === 'shared') return `SharedScan ${defined(query.shared.get(source.id)).name} #${source.id}`;
+  const index = chooseIndex(node)?.index;
+  return index ? `IndexScan ${source.table.name} using ${index.name}` : `Scan ${source.table.name}`;
+}
+
+function describeScan(node: Scan, query: PhysicalQuery): string {
+  const { outputs, conditions, keyFilters } = node;
+  const name = scanName(node, query);
   const filtered = list([...new Set(keyFilters.map(({ column }) => column.name))], String);
   return `${name} [${list(outputs, formatExpr)}]${clause('where', formatConditions(conditions))}${clause('with key filter on', filtered)}`;
 }
 
-function describeJoin({ type, keys, residual }: Join): string {
+function describeJoin({ type, keys, residual, ranges }: Join): string {
   const equalities = list(
     keys,
     ({ probe, build, nullsEqual }) =>
       `${formatOperand(probe)} ${nullsEqual ? 'IS NOT DISTINCT FROM' : '='} ${formatOperand(build.expr)}`,
     ' AND ',
   );
-  return `${keys.length > 0 ? 'HashJoin' : 'NestedLoopJoin'} ${type}${clause('on', equalities)}${clause('where', formatConditions(residual))}`;
+  return `${ranges.length > 0 ? 'RangeJoin' : keys.length > 0 ? 'HashJoin' : 'NestedLoopJoin'} ${type}${clause('on', equalities)}${clause('where', formatConditions(residual))}`;
 }
 
 function describe(node: PhysicalPlan, query: PhysicalQuery): string {
@@ -121,10 +146,12 @@ function describe(node: PhysicalPlan, query: PhysicalQuery): string {
     }
     case 'limit':
       return `Limit${formatLimit(node).replace('limit ', '')}`;
-    case 'sort': {
-      const keys = list(node.keys, ({ column, descending }) => `${column.name}${descending ? ' DESC' : ''}`);
-      return `${node.topN ? 'TopN' : 'Sort'}${clause('by', keys)}${formatLimit(node)}${clause('for each', list(node.partition, formatExpr))}`;
-    }
+    case 'sort':
+      return `${node.topN ? 'TopN' : 'Sort'}${formatOrder(node, formatLimit(node))}`;
+    case 'window':
+      return `Window ${list(node.calls, ({ name, args }) => `${name}(${list(args, formatExpr)})`)}${formatOrder(node, '')}`;
+    case 'recursive':
+      return `Recursive${node.distinct ? 'Union' : 'UnionAll'} #${node.work}`;
     case 'union':
       return 'UnionAll';
     case 'repeat':

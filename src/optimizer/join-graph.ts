@@ -1,6 +1,6 @@
 // A tree of joins, taken apart into relations and the conditions between them, and the ways to put
 // it together again. A set of relations is a bit mask.
-import { call, type Column, type ColumnId, columnsOf, type Expr } from '../planner/expression.js';
+import { call, type Column, type ColumnId, columnsOf, type Expr, isVolatile } from '../planner/expression.js';
 import { outputsOf } from '../planner/plan-walk.js';
 import { filter, type Join, join, type Plan } from '../planner/plan.js';
 import { defined } from '../types/errors.js';
@@ -48,7 +48,7 @@ interface Parts {
 }
 
 export function isReorderable(plan: Plan): plan is Join {
-  return plan.kind === 'join' && plan.type !== 'full' && plan.type !== 'single';
+  return plan.kind === 'join' && plan.type !== 'full';
 }
 
 function takeApart(plan: Plan, parts: Parts, rewrite: (relation: Plan) => Plan): Parts {
@@ -72,6 +72,7 @@ export class JoinGraph {
   readonly relations: readonly Candidate[];
   /** Columns that must all be equal, each class with the smallest domain first. */
   private readonly classes: readonly (readonly Member[])[];
+  private readonly everyRelation: bigint;
   private readonly conditions: readonly Condition[];
   /** How far independence understates the join of two relations that share several classes. */
   private readonly composites: { readonly pair: bigint; readonly factor: number }[] = [];
@@ -84,6 +85,7 @@ export class JoinGraph {
     rewrite: (relation: Plan) => Plan,
   ) {
     const { relations, conditions } = takeApart(root, { relations: [], conditions: [] }, rewrite);
+    this.everyRelation = (1n << BigInt(relations.length)) - 1n;
     for (const [index, { plan, join: attached }] of relations.entries()) {
       const owner = { plan, relation: 1n << BigInt(index), isAttached: attached !== undefined };
       for (const id of outputsOf(plan).keys()) this.owners.set(id, owner);
@@ -171,7 +173,7 @@ export class JoinGraph {
 
   private conditionOf(expr: Expr): Condition {
     // One that reads no column goes with the first relation, which is never an attached one.
-    const needs = this.relationsOf([expr]) || 1n;
+    const needs = isVolatile(expr) ? this.everyRelation : this.relationsOf([expr]) || 1n;
     const [key] = splitKeys([expr], { has: (id) => this.owners.get(id)?.relation === (needs & -needs) }).keys;
     if (!key) return { expr, needs, selectivity: this.estimator.guessSelectivity(expr) };
     const sizes = [...columnsOf([expr]).values()].map((column) =>

@@ -24,9 +24,9 @@ export interface KeyFilter {
   readonly column: Column;
 }
 
-/** Reads a table, or the stored rows of a shared plan. */
+/** Reads a table, or the stored rows of a shared plan or of a recursion's last round. */
 export interface Scan extends Node<'scan'> {
-  readonly source: logical.Scan | logical.SharedScan;
+  readonly source: logical.Scan | logical.SharedScan | logical.WorkScan;
   readonly conditions: readonly Expr[];
   readonly keyFilters: KeyFilter[];
 }
@@ -59,13 +59,21 @@ export interface JoinKey {
   readonly nullsEqual: boolean;
 }
 
-/** Without keys, every pair of rows is tested. */
+/** An inequality of the residual, by which the rows with one key are searched. */
+export interface JoinRange {
+  readonly probe: Expr;
+  readonly build: Field;
+  readonly buildIsLess: boolean;
+}
+
+/** Without keys or ranges, every pair of rows is tested. */
 export interface Join extends Node<'join'> {
   readonly type: JoinType;
   readonly probe: PhysicalPlan;
   readonly build: PhysicalPlan;
   readonly keys: readonly JoinKey[];
   readonly residual: readonly Expr[];
+  readonly ranges: readonly JoinRange[];
   /** The build columns that the residual or the nodes above read. */
   readonly payload: readonly Field<Column>[];
   readonly mark?: Column;
@@ -100,6 +108,18 @@ export interface Sort extends Node<'sort'>, Pick<logical.Order, 'keys' | 'limit'
   readonly topN: boolean;
 }
 
+export interface Window extends Node<'window'>, Pick<logical.Window, 'partition' | 'keys' | 'calls'> {
+  readonly input: PhysicalPlan;
+  /** The partition, the keys, and what the calls and the nodes above read. */
+  readonly fields: readonly Field<Column>[];
+}
+
+export interface Recursive extends Node<'recursive'>, Pick<logical.Recursive, 'columns' | 'distinct'> {
+  /** The id that its work scans have. */
+  readonly work: number;
+  readonly inputs: readonly PhysicalRelation[];
+}
+
 export interface Union extends Node<'union'> {
   /** Each with the columns that become `outputs`. */
   readonly inputs: readonly PhysicalRelation[];
@@ -111,7 +131,20 @@ export interface Repeat extends Node<'repeat'> {
 }
 
 export type PhysicalPlan =
-  Scan | FileScan | Values | Range | Filter | Compute | Join | Aggregate | Limit | Sort | Union | Repeat;
+  | Scan
+  | FileScan
+  | Values
+  | Range
+  | Filter
+  | Compute
+  | Join
+  | Aggregate
+  | Limit
+  | Sort
+  | Window
+  | Union
+  | Recursive
+  | Repeat;
 
 export interface PhysicalRelation {
   readonly plan: PhysicalPlan;
@@ -127,6 +160,6 @@ export interface PhysicalQuery extends PhysicalRelation {
 
 export function childrenOf(node: PhysicalPlan): readonly PhysicalPlan[] {
   if (node.kind === 'join') return [node.probe, node.build];
-  if (node.kind === 'union') return node.inputs.map(({ plan }) => plan);
+  if ('inputs' in node) return node.inputs.map(({ plan }) => plan);
   return 'input' in node ? [node.input] : [];
 }

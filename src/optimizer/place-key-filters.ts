@@ -5,16 +5,26 @@ import { laneOf } from '../kernels/lanes.js';
 import { type Column, type Expr, sameExpr } from '../planner/expression.js';
 import { isLimited, ROW_ID } from '../planner/plan.js';
 import { entryOf } from './column-facts.js';
-import type { Join, JoinType, KeyFilter, PhysicalPlan } from './physical-plan.js';
+import type { Join, JoinType, KeyFilter, PhysicalPlan, Scan } from './physical-plan.js';
 
 /** The joins that give nothing for a probe row without a partner. */
 const FILTERING: readonly JoinType[] = ['inner', 'semi', 'right', 'right semi', 'right anti'];
+
+/** Filters hold integers. An index can look up a few keys of any type. */
+function canUse({ source }: Scan, column: Column): boolean {
+  const index = entryOf(source.columns, column)?.index ?? ROW_ID;
+  if (index === ROW_ID) return false;
+  const isIndexed =
+    source.kind === 'scan' &&
+    source.table.indexes.some(({ columns }) => columns.includes(source.table.columns[index]?.name ?? ''));
+  return isIndexed || laneOf(column.type) === Lane.Int;
+}
 
 function descend(node: PhysicalPlan, column: Expr | undefined, filter: Omit<KeyFilter, 'column'>): void {
   if (column?.kind !== 'column' || !node.outputs.some(({ id }) => id === column.id)) return;
   switch (node.kind) {
     case 'scan':
-      if (entryOf(node.source.columns, column)?.index !== ROW_ID) node.keyFilters.push({ ...filter, column });
+      if (canUse(node, column)) node.keyFilters.push({ ...filter, column });
       break;
     case 'filter':
     case 'repeat':
@@ -22,6 +32,9 @@ function descend(node: PhysicalPlan, column: Expr | undefined, filter: Omit<KeyF
       break;
     case 'sort':
       if (!isLimited(node) || node.partition.some(({ id }) => id === column.id)) descend(node.input, column, filter);
+      break;
+    case 'window':
+      if (node.partition.some(({ id }) => id === column.id)) descend(node.input, column, filter);
       break;
     case 'compute':
       descend(node.input, entryOf(node.items, column)?.expr ?? column, filter);
@@ -50,6 +63,6 @@ function descendJoin({ probe, build, keys }: Join, column: Column, filter: Omit<
 export function placeKeyFilters(join: Join): void {
   if (!FILTERING.includes(join.type)) return;
   for (const [key, { probe, nullsEqual }] of join.keys.entries()) {
-    if (!nullsEqual && laneOf(probe.type) === Lane.Int) descend(join.probe, probe, { join: join.id, key });
+    if (!nullsEqual) descend(join.probe, probe, { join: join.id, key });
   }
 }

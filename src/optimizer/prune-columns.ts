@@ -1,18 +1,20 @@
 // Removes the columns that nothing reads, and the work of computing them. This runs last.
 import { type Column, columnsOf } from '../planner/expression.js';
 import { type Columns, expressionsOf, mapInputs } from '../planner/plan-walk.js';
-import { compute, type Plan, type QueryPlan, type SharedPlan } from '../planner/plan.js';
+import { compute, inputsOfCall, type Plan, type QueryPlan, type SharedPlan } from '../planner/plan.js';
 import { defined } from '../types/errors.js';
+
+/** The columns of its input that a node itself reads. A sort's partition comes first, then its keys. */
+export function columnsUsedBy(plan: Plan): Column[] {
+  if (plan.kind === 'repeat') return [plan.times];
+  if (plan.kind !== 'order' && plan.kind !== 'window') return [...columnsOf(expressionsOf(plan)).values()];
+  const inputs = plan.kind === 'window' ? plan.calls.flatMap(inputsOfCall) : [];
+  return [...plan.partition, ...plan.keys.map(({ column }) => column), ...inputs];
+}
 
 /** What the inputs of a node must give, if it must give `needed`. The set may name other columns too. */
 export function neededBelow(plan: Plan, needed: Columns): Columns {
-  const own =
-    plan.kind === 'order'
-      ? [...plan.partition, ...plan.keys.map(({ column }) => column)]
-      : plan.kind === 'repeat'
-        ? [plan.times]
-        : expressionsOf(plan);
-  return columnsOf(own, new Map(plan.kind === 'aggregate' ? [] : needed));
+  return columnsOf(columnsUsedBy(plan), new Map(plan.kind === 'aggregate' ? [] : needed));
 }
 
 export function pruneColumns(query: QueryPlan): QueryPlan {
@@ -28,6 +30,7 @@ export function pruneColumns(query: QueryPlan): QueryPlan {
     switch (plan.kind) {
       case 'scan':
       case 'csv':
+      case 'work':
         return { ...plan, columns: plan.columns.filter(isNeeded) };
       case 'shared': {
         const columns = plan.columns.filter(isNeeded);
@@ -40,6 +43,15 @@ export function pruneColumns(query: QueryPlan): QueryPlan {
       }
       case 'aggregate':
         return pruneInputs({ ...plan, aggregates: plan.aggregates.filter(isNeeded) });
+      case 'window':
+        return plan.calls.some(isNeeded)
+          ? pruneInputs({ ...plan, calls: plan.calls.filter(isNeeded) })
+          : prune(plan.input, needed);
+      case 'recursive':
+        return {
+          ...plan,
+          inputs: plan.inputs.map((input) => ({ ...input, plan: prune(input.plan, columnsOf(input.columns)) })),
+        };
       case 'join':
         return plan.mark && !isNeeded(plan.mark) ? prune(plan.left, needed) : pruneInputs(plan);
       case 'union': {

@@ -9,11 +9,12 @@ import {
   distinctExprs,
   type Expr,
   isLiteral,
+  isVolatile,
   readsAny,
   readsOnly,
   substitute,
 } from '../planner/expression.js';
-import { mapPlans, outputsOf } from '../planner/plan-walk.js';
+import { mapInputs, mapPlans, outputsOf } from '../planner/plan-walk.js';
 import { filter, isLimited, type Item, type Join, join, type Plan, type QueryPlan } from '../planner/plan.js';
 import { defined } from '../types/errors.js';
 import type { Context, Oracle } from './context.js';
@@ -33,6 +34,11 @@ function partition<T>(items: readonly T[], test: (item: T) => boolean): [passed:
 function isSmall(expr: Expr): boolean {
   let calls = 0;
   return !contains(expr, ({ kind }) => kind === 'call' && ++calls > MAX_SUBSTITUTED_CALLS);
+}
+
+/** A condition with random() must be tested once for each of the rows that it was written for. */
+function movesTo(condition: Expr, columns: ColumnSet): boolean {
+  return readsOnly(condition, columns) && !isVolatile(condition);
 }
 
 /** Takes all conditions out of a tree of inner joins, so that inference sees them together. */
@@ -64,6 +70,13 @@ class Pusher {
         return this.throughItems(plan, plan.keys, columnsOf(plan.keys.map(({ column }) => column)), conditions);
       case 'order':
         return this.throughItems(plan, [], isLimited(plan) ? columnsOf(plan.partition) : outputsOf(plan), conditions);
+      case 'window':
+        return this.throughItems(plan, [], columnsOf(plan.partition), conditions);
+      case 'recursive':
+        return filter(
+          mapInputs(plan, (input) => this.push(input, [])),
+          conditions,
+        );
       case 'repeat':
         return { ...plan, input: this.push(plan.input, conditions) };
       case 'union': {
@@ -98,7 +111,7 @@ class Pusher {
     const below = conditions.flatMap((condition) => {
       const rewritten = substitute(condition, definitions);
       const moves =
-        readsOnly(condition, passable) && (rewritten === condition || (isSmall(rewritten) && !needsGuard(rewritten)));
+        movesTo(condition, passable) && (rewritten === condition || (isSmall(rewritten) && !needsGuard(rewritten)));
       if (moves) return rewritten === condition ? [condition] : simplifyConditions([rewritten], this.oracle);
       above.push(condition);
       return [];
@@ -119,8 +132,8 @@ class Pusher {
 
   private distribute(plan: Plan, conditions: readonly Expr[]): Plan {
     if (plan.kind !== 'join' || plan.type !== 'inner') return this.push(plan, conditions);
-    const [onLeft, rest] = partition(conditions, (condition) => readsOnly(condition, outputsOf(plan.left)));
-    const [onRight, onBoth] = partition(rest, (condition) => readsOnly(condition, outputsOf(plan.right)));
+    const [onLeft, rest] = partition(conditions, (condition) => movesTo(condition, outputsOf(plan.left)));
+    const [onRight, onBoth] = partition(rest, (condition) => movesTo(condition, outputsOf(plan.right)));
     const into = (side: Plan, own: readonly Expr[]): Plan =>
       this.distribute(side, [...own, ...onBoth.flatMap((condition) => inferFromOr(condition, outputsOf(side)))]);
     // A condition between the sides can still make an outer join below an inner one.
@@ -134,7 +147,7 @@ class Pusher {
   /** A join that keeps or drops each left row for itself. */
   private throughOneSidedJoin(plan: Join, conditions: readonly Expr[]): Plan {
     const [left, right] = [outputsOf(plan.left), outputsOf(plan.right)];
-    const [onLeft, above] = partition(conditions, (condition) => readsOnly(condition, left));
+    const [onLeft, above] = partition(conditions, (condition) => movesTo(condition, left));
     const [onRight, rest] = partition(plan.conditions, (condition) => readsOnly(condition, right));
     const [required, own] = partition(rest, (condition) => plan.type === 'semi' && readsOnly(condition, left));
     const inferred = inferFromEqualities([...onLeft, ...plan.conditions]).filter((condition) =>

@@ -1,6 +1,6 @@
 // Folds constants, and brings conditions into the forms that the later rules and the scans know:
 // NOT at the leaves, a literal on the right, no cast around a date column.
-import type { ComparisonOperator } from '../parser/ast.js';
+import { type ComparisonOperator, NEGATED } from '../parser/ast.js';
 import {
   type Call,
   call,
@@ -25,15 +25,6 @@ import { PleatError } from '../types/errors.js';
 import { DATE, sameType } from '../types/sql-type.js';
 import type { Context, Oracle } from './context.js';
 import { conjunction, disjunction } from './simplify-logic.js';
-
-const NEGATED: Record<ComparisonOperator, ComparisonOperator> = {
-  '=': '<>',
-  '<>': '=',
-  '<': '>=',
-  '<=': '>',
-  '>': '<=',
-  '>=': '<',
-};
 
 /** An expression that fails is left alone: no row may ever reach it. */
 function fold(expr: Call, oracle: Oracle): Expr {
@@ -84,7 +75,7 @@ function simplify(given: Expr, oracle: Oracle): Expr {
   if (name === 'case') return simplifyCase(expr);
   if (name === 'cast' && sameType(operand(expr).type, type)) return operand(expr);
   if (PRIMITIVES[name].strict && args.some((arg) => isLiteral(arg, null))) return literal(null, type);
-  if (args.every(({ kind }) => kind === 'literal')) return fold(expr, oracle);
+  if (name !== 'it' && name !== 'random' && args.every(({ kind }) => kind === 'literal')) return fold(expr, oracle);
   if (name === 'in' && args.length === 2) return simplifyComparison('=', operand(expr, 0), operand(expr, 1));
   return isComparison(expr) ? simplifyComparison(expr.name, operand(expr, 0), operand(expr, 1)) : expr;
 }

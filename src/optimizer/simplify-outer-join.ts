@@ -1,17 +1,9 @@
 // Weakens a join to the kind that the conditions above it leave of it. Filter pushdown calls this,
 // because each weaker join lets more conditions through.
 import { type Expr, FALSE, isCall, operand, sameExpr, TRUE } from '../planner/expression.js';
-import { outputsOf } from '../planner/plan-walk.js';
+import { outputsOf, rowBounds } from '../planner/plan-walk.js';
 import { compute, type Join, join, type Plan } from '../planner/plan.js';
 import { rejectsNulls } from './infer-conditions.js';
-
-function rowBounds(plan: Plan): 'one' | 'at most one' | 'any' {
-  if (plan.kind === 'aggregate') return plan.keys.length === 0 ? 'one' : 'any';
-  if (plan.kind === 'values') return plan.rows.length === 1 ? 'one' : 'any';
-  if (plan.kind === 'order') return plan.limit <= 1 && plan.partition.length === 0 ? 'at most one' : 'any';
-  if (plan.kind === 'filter') return rowBounds(plan.input) === 'any' ? 'any' : 'at most one';
-  return plan.kind === 'compute' ? rowBounds(plan.input) : 'any';
-}
 
 function simplifyMark(plan: Join, mark: NonNullable<Join['mark']>, above: readonly Expr[]): Plan {
   const isRequired = above.some((condition) => sameExpr(condition, mark.column));
@@ -27,13 +19,10 @@ export function simplifyOuterJoin(plan: Join, above: readonly Expr[]): Plan {
   switch (plan.type) {
     case 'mark':
       return plan.mark ? simplifyMark(plan, plan.mark, above) : plan;
-    case 'single': {
-      const bounds = rowBounds(plan.right);
-      if (bounds === 'any') return plan;
-      return { ...plan, type: bounds === 'one' && plan.conditions.length === 0 ? 'inner' : 'left' };
+    case 'left': {
+      const alwaysMatches = plan.conditions.length === 0 && rowBounds(plan.right) === 'one';
+      return alwaysMatches || isNeeded(plan.right) ? { ...plan, type: 'inner' } : plan;
     }
-    case 'left':
-      return isNeeded(plan.right) ? { ...plan, type: 'inner' } : plan;
     case 'full':
       if (isNeeded(plan.left)) return { ...plan, type: 'left' };
       return isNeeded(plan.right) ? join('left', plan.right, plan.left, plan.conditions) : plan;

@@ -1,18 +1,15 @@
-// Operators, loosest first: OR, AND, NOT, predicates, ||, + and -, * / and %, signs, and ::.
+// Operators, loosest first: OR, AND, NOT, predicates, || and its like, + and -, * / and %, ^, signs, and ::.
 import type { IToken } from 'chevrotain';
 import type { Position } from '../types/errors.js';
-import type { BinaryOperator, ComparisonOperator, Expression } from './ast.js';
-import { call, OperandGrammar } from './operand-grammar.js';
-import { Comparison, DoubleColon, K, Minus, Operator, Plus } from './tokens.js';
+import { type BinaryOperator, type ComparisonOperator, type Expression, NEGATED } from './ast.js';
+import { CallGrammar } from './call-grammar.js';
+import { call, selectAll } from './make-nodes.js';
+import { CHAIN_LINK } from './token-grammar.js';
+import { Comparison, DoubleColon, Identifier, K, Minus, Operator, Plus } from './tokens.js';
 
-const BINDING: Readonly<Record<string, number>> = { '||': 1, '+': 2, '-': 2, '*': 3, '/': 3, '%': 3 };
-const OPPOSITE: Record<ComparisonOperator, ComparisonOperator> = {
-  '=': '<>',
-  '<>': '=',
-  '<': '>=',
-  '<=': '>',
-  '>': '<=',
-  '>=': '<',
+const BINDING: Readonly<Record<string, number>> = {
+  ...{ '||': 1, '&': 1, '|': 1, '<<': 1, '>>': 1, '~': 1, '~*': 1, '!~': 1, '!~*': 1 },
+  ...{ '+': 2, '-': 2, '*': 3, '/': 3, '%': 3, '^': 4 },
 };
 
 function bindingOf(token: IToken): number {
@@ -27,11 +24,23 @@ function negatedIf(negated: boolean, operand: Expression): Expression {
   return negated ? { kind: 'not', operand, at: operand.at } : operand;
 }
 
+const OPERATOR_FUNCTIONS: Partial<Record<string, string>> = {
+  ...{ '^': 'power', '&': 'bitand', '|': 'bitor', '<<': 'shift_left', '>>': 'shift_right' },
+  ...{ '~': 'regexp_like', '~*': 'regexp_like', '!~': 'regexp_like', '!~*': 'regexp_like' },
+};
+
+function operation(operator: string, left: Expression, right: Expression, at: Position): Expression {
+  const name = OPERATOR_FUNCTIONS[operator];
+  if (name === undefined) return { kind: 'binary', operator: operator as BinaryOperator, left, right, at };
+  const flags: Expression | undefined = operator.endsWith('*') ? { kind: 'string', text: 'i', at } : undefined;
+  return negatedIf(operator.startsWith('!'), call(name, [left, right, flags], at));
+}
+
 function connect(kind: 'and' | 'or', operands: Expression[], at: Position): Expression {
   return operands.length === 1 && operands[0] ? operands[0] : { kind, operands, at };
 }
 
-export abstract class ExpressionGrammar extends OperandGrammar {
+export abstract class ExpressionGrammar extends CallGrammar {
   protected readonly expression = this.RULE('expression', (): Expression => {
     const at = this.here();
     const operands: Expression[] = [];
@@ -65,7 +74,10 @@ export abstract class ExpressionGrammar extends OperandGrammar {
     });
     let result = this.SUBRULE(this.value);
     this.MANY1({
-      GATE: () => !this.sees(1, K.NOT) || this.sees(2, K.IN, K.BETWEEN, K.LIKE, K.ILIKE),
+      GATE: () =>
+        this.sees(1, K.SIMILAR)
+          ? this.sees(2, K.TO)
+          : !this.sees(1, K.NOT) || this.sees(2, K.IN, K.BETWEEN, K.LIKE, K.ILIKE, K.SIMILAR),
       DEF: () => {
         this.descend();
         result = this.SUBRULE(this.predicate, { ARGS: [result] });
@@ -97,7 +109,7 @@ export abstract class ExpressionGrammar extends OperandGrammar {
             const query = this.SUBRULE(this.subquery);
             return negatedIf(all, {
               kind: 'any',
-              operator: all ? OPPOSITE[operator] : operator,
+              operator: all ? NEGATED[operator] : operator,
               operand: left,
               query,
               at,
@@ -149,6 +161,19 @@ export abstract class ExpressionGrammar extends OperandGrammar {
         },
       },
       {
+        GATE: () => this.sees(2, Identifier),
+        ALT: () => {
+          const name = this.after(2, K.IN, this.tableName);
+          return { kind: 'any', operator: '=', operand, query: selectAll({ kind: 'table', name, at }), at };
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(K.SIMILAR);
+          return call('similar_to', [operand, this.after(4, K.TO, this.value)], at);
+        },
+      },
+      {
         ALT: () => {
           this.CONSUME1(K.IN);
           const list = this.parenthesized(0, () => this.OPTION(() => this.SUBRULE(this.expressionList))) ?? [];
@@ -178,10 +203,10 @@ export abstract class ExpressionGrammar extends OperandGrammar {
     this.MANY({
       GATE: () => bindingOf(this.LA(1)) > tighterThan,
       DEF: () => {
-        this.descend();
+        this.descend(CHAIN_LINK);
         const token = this.CONSUME(Operator);
         const right: Expression = this.SUBRULE(this.value, { ARGS: [bindingOf(token)] });
-        left = { kind: 'binary', operator: token.image as BinaryOperator, left, right, at: this.at(token) };
+        left = operation(token.image, left, right, this.at(token));
       },
     });
     this.depth = depth;

@@ -4,7 +4,10 @@ import { Arrow, Comma, Equals, Identifier, K, LeftParen } from './tokens.js';
 
 export abstract class FromGrammar extends ExpressionGrammar {
   protected readonly from = this.RULE('from', (): TableReference => {
-    this.CONSUME(K.FROM);
+    return this.after(0, K.FROM, this.tableList);
+  });
+
+  protected readonly tableList = this.RULE('tableList', (): TableReference => {
     return this.nested(() => {
       let left = this.SUBRULE(this.joinedTable);
       this.MANY(() => {
@@ -29,15 +32,16 @@ export abstract class FromGrammar extends ExpressionGrammar {
 
   private readonly join = this.RULE('join', (left: TableReference): Join => {
     const at = this.here();
-    const manner = this.OPTION(() => this.oneOf(0, K.CROSS, K.NATURAL))?.tokenType;
+    const manner = this.OPTION(() => this.oneOf(0, K.CROSS, K.NATURAL, K.ASOF))?.tokenType;
     const type = this.OPTION1({ GATE: () => manner !== K.CROSS, DEF: () => this.SUBRULE(this.joinType) }) ?? 'inner';
     this.CONSUME(K.JOIN);
-    const join: Join = { kind: 'join', type, left, right: this.SUBRULE(this.table), at };
+    const hasCondition = manner === undefined || manner === K.ASOF;
+    const join: Join = { kind: 'join', type, left, asOf: manner === K.ASOF, right: this.SUBRULE(this.table), at };
     const condition = this.OPTION2({
-      GATE: () => manner === undefined,
+      GATE: () => hasCondition,
       DEF: () => this.SUBRULE(this.joinCondition),
     });
-    if (manner === undefined && !condition) this.expected('ON or USING');
+    if (hasCondition && !condition) this.expected('ON or USING');
     return manner === K.NATURAL ? { ...join, using: 'natural' } : { ...join, ...condition };
   });
 
@@ -82,7 +86,12 @@ export abstract class FromGrammar extends ExpressionGrammar {
             return { kind: 'function', name, args: args ?? [], alias: alias(2), at };
           },
         },
-        { ALT: () => ({ kind: 'table', name: this.SUBRULE1(this.identifier), alias: alias(3), at }) },
+        {
+          ALT: () => {
+            const table = { kind: 'table', name: this.SUBRULE(this.tableName), alias: alias(3), at } as const;
+            return this.OPTION2(() => this.phrase(0, [K.NOT, K.INDEXED], { ...table, notIndexed: true })) ?? table;
+          },
+        },
       ],
     });
   });
@@ -102,7 +111,8 @@ export abstract class FromGrammar extends ExpressionGrammar {
   protected readonly aliasName = this.RULE('aliasName', (): Name | undefined =>
     this.OPTION({
       GATE: () =>
-        !(this.sees(1, K.SEMI, K.ANTI) && this.sees(2, K.JOIN)) && !(this.sees(1, K.SET) && this.sees(2, Identifier)),
+        !(this.sees(1, K.SEMI, K.ANTI, K.ASOF) && this.sees(2, K.JOIN, K.LEFT, K.INNER)) &&
+        !(this.sees(1, K.SET) && this.sees(2, Identifier)),
       DEF: () => this.OR([{ ALT: () => this.after(0, K.AS, this.word) }, { ALT: () => this.SUBRULE(this.identifier) }]),
     }),
   );

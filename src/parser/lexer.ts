@@ -31,7 +31,14 @@ function scan(text: string): { tokens: IToken[]; problem?: { offset: number; mes
   return { tokens, problem: { offset, message, open: opened !== undefined } };
 }
 
+/** Parsing takes about a hundred times the memory of its text. */
+const LONGEST_TEXT = 32_000_000;
+
 export function tokenize(text: string): IToken[] {
+  if (text.length > LONGEST_TEXT) {
+    const message = `the SQL has ${text.length} characters, and the limit is ${LONGEST_TEXT}; load data with COPY`;
+    throw new PleatError(SqlState.programLimitExceeded, message);
+  }
   const { tokens, problem } = scan(text);
   if (problem)
     throw new PleatError(SqlState.syntaxError, `syntax error: ${problem.message}`, { text, offset: problem.offset });

@@ -1,10 +1,11 @@
 // The operands of expressions: literals, names, calls, and the forms that have their own keywords.
 import type { IOrAlt, IToken, ParserMethod } from 'chevrotain';
-import type { Position } from '../types/errors.js';
+import { PleatError, type Position, SqlState } from '../types/errors.js';
 import { timeUnit } from '../types/interval.js';
 import { INTERVAL } from '../types/sql-type.js';
 import type { Call, Case, Expression, Query } from './ast.js';
 import { unquote } from './token-grammar.js';
+import { call } from './make-nodes.js';
 import {
   BlobLiteral,
   Comma,
@@ -14,16 +15,11 @@ import {
   LeftParen,
   NumberLiteral,
   Parameter,
-  Star,
   StringLiteral,
 } from './tokens.js';
 import { isTypeName, resolveType, TypeGrammar } from './type-grammar.js';
 
-const BARE_FUNCTIONS = new Set(['current_date', 'current_timestamp']);
-
-export function call(name: string, args: readonly (Expression | undefined)[], at: Position): Call {
-  return { kind: 'call', name, args: args.filter((arg) => arg !== undefined), at };
-}
+const BARE_FUNCTIONS = new Set(['current_date', 'current_time', 'current_timestamp', 'localtimestamp']);
 
 function string(text: string, at: Position): Expression {
   return { kind: 'string', text, at };
@@ -32,12 +28,14 @@ function string(text: string, at: Position): Expression {
 export abstract class OperandGrammar extends TypeGrammar {
   /** How many `?` the input has had so far. */
   protected anonymousParameters = 0;
+  protected parameterStyle: string | undefined;
   private operands: IOrAlt<Expression>[] | undefined;
 
   protected abstract readonly expression: ParserMethod<[], Expression>;
   /** An expression without comparisons or Boolean operators. */
   protected abstract readonly value: ParserMethod<[], Expression>;
   protected abstract readonly query: ParserMethod<[], Query>;
+  protected abstract readonly functionCall: ParserMethod<[], Call>;
 
   protected readonly subquery = this.RULE('subquery', (): Query =>
     this.parenthesized(0, () => this.SUBRULE(this.query)),
@@ -55,7 +53,8 @@ export abstract class OperandGrammar extends TypeGrammar {
         GATE: () => this.seesQuery(2),
         ALT: () => ({ kind: 'subquery', at: this.here(), query: this.SUBRULE(this.subquery) }),
       },
-      { ALT: () => this.parenthesized(0, () => this.SUBRULE(this.expression)) },
+      { ALT: () => this.SUBRULE(this.row) },
+      { GATE: called, ALT: () => this.after(2, K.ROW, this.row) },
       { ALT: () => ({ kind: 'exists', at: this.at(this.CONSUME(K.EXISTS)), query: this.SUBRULE1(this.subquery) }) },
       { ALT: () => this.SUBRULE(this.caseExpression) },
       { GATE: () => called() || this.sees(1, K.CAST), ALT: () => this.SUBRULE(this.cast) },
@@ -91,9 +90,19 @@ export abstract class OperandGrammar extends TypeGrammar {
     ]);
   });
 
+  /** One expression in parentheses is only itself. */
+  private readonly row = this.RULE('row', (): Expression => {
+    const at = this.here();
+    const items = this.parenthesized(0, () => this.SUBRULE(this.expressionList));
+    return items.length === 1 && items[0] ? items[0] : { kind: 'row', items, at };
+  });
+
   private parameterKey({ image }: IToken): number | string {
-    if (image === '?') return ++this.anonymousParameters;
-    return image.startsWith('$') ? Number(image.slice(1)) : image.slice(1);
+    const style = image.charAt(0);
+    if (style !== (this.parameterStyle ??= style) && !this.RECORDING_PHASE)
+      throw new PleatError(SqlState.syntaxError, 'parameters must all be ?, all $1 or all :name', this.at(this.LA(0)));
+    if (style === '?') return ++this.anonymousParameters;
+    return style === '$' ? Number(image.slice(1)) : image.slice(1);
   }
 
   private readonly columnReference = this.RULE('columnReference', (): Expression => {
@@ -207,26 +216,5 @@ export abstract class OperandGrammar extends TypeGrammar {
       const text = this.clause(3, K.FROM, this.expression);
       return call(side === K.LEADING ? 'ltrim' : side === K.TRAILING ? 'rtrim' : 'trim', [text, first, characters], at);
     });
-  });
-
-  private readonly functionCall = this.RULE('functionCall', (): Call => {
-    const token = this.oneOf(0, Identifier, K.LEFT, K.RIGHT);
-    const { distinct, star, args } = this.parenthesized(0, () => ({
-      distinct: this.OPTION(() => this.oneOf(1, K.DISTINCT, K.ALL))?.tokenType === K.DISTINCT,
-      star: this.accept(1, Star),
-      args: this.OPTION2(() => this.SUBRULE(this.expressionList)) ?? [],
-    }));
-    const filter = this.OPTION3({
-      GATE: () => this.sees(2, LeftParen),
-      DEF: () => {
-        this.CONSUME(K.FILTER);
-        return this.parenthesized(1, () => {
-          this.CONSUME(K.WHERE);
-          return this.SUBRULE(this.expression);
-        });
-      },
-    });
-    if (this.sees(1, K.OVER) && this.sees(2, LeftParen, Identifier)) this.refuse('OVER', this.LA(1));
-    return { kind: 'call', name: this.nameOf(token).text, args, star, distinct, filter, at: this.at(token) };
   });
 }

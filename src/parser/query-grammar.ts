@@ -2,7 +2,7 @@ import type { ParserMethod, TokenType } from 'chevrotain';
 import type {
   CommonTable,
   Expression,
-  OrderItem,
+  Describe,
   Query,
   QueryBody,
   Select,
@@ -11,12 +11,12 @@ import type {
   Star,
   Values,
 } from './ast.js';
-import { FromGrammar } from './from-grammar.js';
+import { GroupingGrammar } from './grouping-grammar.js';
+import { selectAll } from './make-nodes.js';
+import { CHAIN_LINK } from './token-grammar.js';
 import { Dot, Identifier, K, LeftParen, Star as Asterisk } from './tokens.js';
 
-type Direction = Omit<OrderItem, 'expression'>;
-
-export abstract class QueryGrammar extends FromGrammar {
+export abstract class QueryGrammar extends GroupingGrammar {
   protected readonly query = this.RULE('query', (): Query =>
     this.nested(() => {
       const at = this.here();
@@ -29,8 +29,10 @@ export abstract class QueryGrammar extends FromGrammar {
   );
 
   private readonly commonTables = this.RULE('commonTables', (): CommonTable[] => {
-    if (this.sees(1, K.RECURSIVE) && this.sees(2, Identifier)) this.refuse('WITH RECURSIVE', this.LA(1));
+    const recursive =
+      this.OPTION3({ GATE: () => this.sees(2, Identifier), DEF: () => this.phrase(0, [K.RECURSIVE], true) }) ?? false;
     return this.commaList(() => {
+      this.descend(CHAIN_LINK);
       const name = this.SUBRULE(this.identifier);
       const columns = this.OPTION(() => this.SUBRULE(this.nameList)) ?? [];
       this.CONSUME(K.AS);
@@ -39,7 +41,7 @@ export abstract class QueryGrammar extends FromGrammar {
         this.CONSUME(K.MATERIALIZED);
         return !negated;
       });
-      return { name, columns, materialized, query: this.SUBRULE(this.subquery) };
+      return { name, columns, materialized, recursive, query: this.SUBRULE(this.subquery) };
     });
   });
 
@@ -75,9 +77,24 @@ export abstract class QueryGrammar extends FromGrammar {
     this.OR<QueryBody>([
       { ALT: () => this.SUBRULE(this.select) },
       { ALT: () => this.SUBRULE(this.values) },
+      { ALT: () => this.SUBRULE(this.describe) },
       { ALT: () => this.SUBRULE(this.subquery) },
     ]),
   );
+
+  private readonly describe = this.RULE('describe', (): Describe => {
+    const keyword = this.oneOf(1, K.DESCRIBE, K.SUMMARIZE);
+    const at = this.here();
+    const subject = this.OR<Describe['subject']>({
+      ERR_MSG: 'a table or a query',
+      DEF: [
+        { ALT: () => this.SUBRULE(this.tableName) },
+        { ALT: () => selectAll({ kind: 'file', path: this.SUBRULE(this.string), at }) },
+        { ALT: () => this.SUBRULE(this.query) },
+      ],
+    });
+    return { kind: keyword.tokenType === K.DESCRIBE ? 'describe' : 'summarize', subject, at };
+  });
 
   private readonly values = this.RULE('values', (): Values => {
     const at = this.at(this.CONSUME(K.VALUES));
@@ -103,16 +120,31 @@ export abstract class QueryGrammar extends FromGrammar {
     const where = this.clause(2, K.WHERE, this.expression);
     const groupBy = this.clause(3, K.GROUP, this.groupBy);
     const having = this.clause(4, K.HAVING, this.expression);
-    if (this.sees(1, K.QUALIFY, K.WINDOW)) this.refuse(this.LA(1).image.toUpperCase(), this.LA(1));
-    return { kind: 'select', ...head, where, groupBy, having, at };
+    const windows = this.clause(5, K.WINDOW, this.namedWindows);
+    const qualify = this.clause(6, K.QUALIFY, this.expression);
+    return { kind: 'select', ...head, where, groupBy, having, windows, qualify, at };
   });
 
-  private readonly selectList = this.RULE('selectList', (): Pick<Select, 'distinct' | 'items'> => {
+  private readonly namedWindows = this.RULE('namedWindows', (): Select['windows'] =>
+    this.commaList(() => ({ name: this.SUBRULE(this.identifier), window: this.after(0, K.AS, this.window) }), 'a name'),
+  );
+
+  private readonly selectList = this.RULE('selectList', (): Pick<Select, 'distinct' | 'distinctOn' | 'items'> => {
     this.CONSUME(K.SELECT);
     const distinct = this.OPTION(() => this.oneOf(0, K.DISTINCT, K.ALL))?.tokenType === K.DISTINCT;
-    if (distinct && this.sees(1, K.ON)) this.refuse('DISTINCT ON', this.LA(1));
-    return { distinct, items: this.commaList(() => this.SUBRULE(this.selectItem), 'an expression') };
+    const distinctOn = this.OPTION1({
+      GATE: () => distinct,
+      DEF: () => {
+        this.CONSUME(K.ON);
+        return this.parenthesized(0, () => this.SUBRULE(this.expressionList));
+      },
+    });
+    return { distinct: distinct && !distinctOn, distinctOn, items: this.SUBRULE(this.selectItems) };
   });
+
+  protected readonly selectItems = this.RULE('selectItems', (): SelectItem[] =>
+    this.commaList(() => this.SUBRULE(this.selectItem), 'an expression'),
+  );
 
   private readonly selectItem = this.RULE('selectItem', (): SelectItem =>
     this.OR<SelectItem>([
@@ -124,8 +156,7 @@ export abstract class QueryGrammar extends FromGrammar {
         ALT: () => {
           const at = this.here();
           const expression = this.SUBRULE(this.expression);
-          const last = this.LA(0);
-          const source = this.text.slice(at.offset, last.startOffset + last.image.length);
+          const source = this.sourceFrom(at);
           return { kind: 'expression', expression, source, alias: this.SUBRULE(this.aliasName), at };
         },
       },
@@ -147,16 +178,6 @@ export abstract class QueryGrammar extends FromGrammar {
     return { kind: 'star', table, exclude: exclude ?? [], at };
   });
 
-  private readonly groupBy = this.RULE('groupBy', (): Select['groupBy'] => {
-    this.CONSUME(K.BY);
-    if (/^(rollup|cube)$/i.test(this.LA(1).image) && this.sees(2, LeftParen))
-      this.refuse(this.LA(1).image.toUpperCase(), this.LA(1));
-    return this.OR<Select['groupBy']>({
-      ERR_MSG: 'an expression',
-      DEF: [{ ALT: () => this.phrase(0, [K.ALL], 'all') }, { ALT: () => this.SUBRULE(this.expressionList) }],
-    });
-  });
-
   private readonly orderBy = this.RULE('orderBy', (): Partial<Query> => {
     this.CONSUME(K.ORDER);
     this.CONSUME(K.BY);
@@ -164,25 +185,9 @@ export abstract class QueryGrammar extends FromGrammar {
       ERR_MSG: 'an expression',
       DEF: [
         { ALT: () => ({ orderByAll: this.after(0, K.ALL, this.direction) }) },
-        {
-          ALT: () => ({
-            orderBy: this.commaList(() => ({
-              expression: this.SUBRULE(this.expression),
-              ...this.SUBRULE1(this.direction),
-            })),
-          }),
-        },
+        { ALT: () => ({ orderBy: this.SUBRULE(this.orderList) }) },
       ],
     });
-  });
-
-  private readonly direction = this.RULE('direction', (): Direction => {
-    const descending = this.OPTION(() => this.oneOf(0, K.ASC, K.DESC))?.tokenType === K.DESC;
-    const nullsFirst = this.OPTION1(() => {
-      this.CONSUME(K.NULLS);
-      return this.oneOf(1, K.FIRST, K.LAST).tokenType === K.FIRST;
-    });
-    return { descending, nullsFirst };
   });
 
   private readonly limits = this.RULE('limits', (): Pick<Query, 'limit' | 'offset'> => {

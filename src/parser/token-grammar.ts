@@ -18,6 +18,7 @@ import { didYouMean } from '../types/names.js';
 import type { Name } from './ast.js';
 import {
   Comma,
+  Dot,
   Identifier,
   K,
   LeftParen,
@@ -31,6 +32,8 @@ import {
 
 /** How deep expressions and queries may nest. Every later stage recurses over that depth. */
 export const MAX_DEPTH = 250;
+/** A term of a chain such as `a + b + c` takes less of the stack than a pair of parentheses does. */
+export const CHAIN_LINK = 0.25;
 
 const QUERY_STARTS = [K.SELECT, K.WITH, K.VALUES, K.FROM];
 const QUERY_CONTINUATIONS = [RightParen, K.UNION, K.INTERSECT, K.EXCEPT, K.ORDER, K.LIMIT, K.OFFSET, K.FETCH];
@@ -140,8 +143,8 @@ export abstract class TokenGrammar extends EmbeddedActionsParser {
     return result;
   }
 
-  protected descend(): void {
-    if (++this.depth <= MAX_DEPTH || this.RECORDING_PHASE) return;
+  protected descend(levels = 1): void {
+    if ((this.depth += levels) <= MAX_DEPTH || this.RECORDING_PHASE) return;
     throw new PleatError(
       SqlState.statementTooComplex,
       `the statement nests more than ${MAX_DEPTH} levels deep`,
@@ -185,7 +188,9 @@ export abstract class TokenGrammar extends EmbeddedActionsParser {
   protected seesQuery(ahead: number): boolean {
     let opened = 0;
     while (this.sees(ahead + opened, LeftParen) && opened <= MAX_DEPTH) opened++;
-    if (!this.sees(ahead + opened, ...QUERY_STARTS)) return false;
+    const describes =
+      this.sees(ahead + opened, K.DESCRIBE, K.SUMMARIZE) && this.sees(ahead + opened + 1, Identifier, ...QUERY_STARTS);
+    if (!describes && !this.sees(ahead + opened, ...QUERY_STARTS)) return false;
     for (let i = ahead + opened, depth = opened; opened > 0 && !this.sees(i, EOF); i++) {
       depth += Number(this.sees(i, LeftParen)) - Number(this.sees(i, RightParen));
       if (depth >= opened) continue;
@@ -195,6 +200,12 @@ export abstract class TokenGrammar extends EmbeddedActionsParser {
     return true;
   }
 
+  /** The text from `start` to the end of the last token consumed. */
+  protected sourceFrom(start: Position): string {
+    const last = this.LA(0);
+    return this.text.slice(start.offset, last.startOffset + last.image.length);
+  }
+
   protected nameOf(token: IToken): Name {
     const text = token.tokenType === QuotedName ? unquote(token.image) : token.image;
     if (token.image === '""') throw new PleatError(SqlState.syntaxError, 'a name cannot be empty', this.at(token));
@@ -202,6 +213,13 @@ export abstract class TokenGrammar extends EmbeddedActionsParser {
   }
 
   protected readonly identifier = this.RULE('identifier', (): Name => this.nameOf(this.CONSUME(Identifier)));
+
+  /** Only the information schema has a qualified name. */
+  protected readonly tableName = this.RULE('tableName', (): Name => {
+    const first = this.SUBRULE(this.identifier);
+    const second = this.OPTION(() => this.after(0, Dot, this.word));
+    return second ? { ...first, text: `${first.text}.${second.text}` } : first;
+  });
 
   protected readonly word = this.RULE('word', (): Name => this.nameOf(this.CONSUME(Word)));
 

@@ -26,12 +26,15 @@ export const RESERVED_WORDS = [
 
 /** Keywords that are also names. */
 const UNRESERVED_WORDS = [
-  ...['ANALYZE', 'ANTI', 'BEGIN', 'BOTH', 'BY', 'CASCADE', 'COMMIT', 'COPY', 'DELETE', 'DROP', 'ESCAPE'],
-  ...['EXCLUDE', 'EXPLAIN', 'EXTRACT', 'FILTER', 'FIRST', 'IF', 'INSERT', 'INTERVAL', 'LAST', 'LEADING'],
-  ...['MATERIALIZED', 'NEXT', 'NULLS', 'ONLY', 'OVER', 'POSITION', 'PRECISION', 'RECURSIVE', 'REPLACE', 'RESET'],
-  ...['RESTRICT', 'ROLLBACK', 'ROW', 'ROWS', 'SEMI', 'SET', 'SHOW', 'START', 'SUBSTRING', 'TEMP', 'TEMPORARY'],
-  ...['TIME', 'TRAILING', 'TRANSACTION', 'TRIM', 'TRUNCATE', 'TRY_CAST', 'UPDATE', 'VARYING', 'VIEW'],
-  ...['WITHOUT', 'WORK', 'ZONE'],
+  ...['ACTION', 'ADD', 'ALTER', 'ALWAYS', 'ANALYZE', 'ANTI', 'ASOF', 'BEGIN', 'BOTH', 'BY', 'CASCADE', 'COLUMN'],
+  ...['COMMIT', 'CONFLICT', 'COPY', 'CUBE', 'CURRENT', 'DATA', 'DELETE', 'DESCRIBE', 'DO', 'DROP', 'ESCAPE'],
+  ...['EXCLUDE', 'EXPLAIN', 'EXTRACT', 'FILTER', 'FIRST', 'FOLLOWING', 'GENERATED', 'GROUPING', 'GROUPS'],
+  ...['IDENTITY', 'IF', 'IGNORE', 'INCREMENT', 'INDEX', 'INDEXED', 'INSERT', 'INTERVAL', 'KEY', 'LAST', 'LEADING'],
+  ...['MATERIALIZED', 'NEXT', 'NO', 'NOTHING', 'NULLS', 'ONLY', 'OVER', 'PARTITION', 'POSITION', 'PRECEDING'],
+  ...['PRECISION', 'RANGE', 'RECURSIVE', 'REINDEX', 'RENAME', 'REPLACE', 'RESET', 'RESPECT', 'RESTRICT', 'ROLLBACK'],
+  ...['ROLLUP', 'ROW', 'ROWS', 'SEMI', 'SET', 'SETS', 'SHOW', 'SIMILAR', 'START', 'SUBSTRING', 'SUMMARIZE', 'TEMP'],
+  ...['TEMPORARY', 'TIME', 'TRAILING', 'TRANSACTION', 'TRIM', 'TRUNCATE', 'TRY_CAST', 'TYPE', 'UNBOUNDED', 'UPDATE'],
+  ...['VARYING', 'VIEW', 'WITHIN', 'WITHOUT', 'WORK', 'ZONE'],
 ] as const;
 
 export type Keyword = (typeof RESERVED_WORDS)[number] | (typeof UNRESERVED_WORDS)[number];
@@ -82,7 +85,8 @@ export const VOCABULARY: TokenType[] = [
   createToken({ name: 'Space', pattern: /[ \t\r\n\f\u00a0\ufeff]+|--[^\r\n]*|\/\*[^]*?\*\//, group: Lexer.SKIPPED }),
   ...[OpenComment, BlobLiteral, PlainName, QuotedName, StringLiteral, NumberLiteral, DoubleColon, Arrow, Parameter],
   ...[LeftParen, RightParen, Comma, Dot, Semicolon, Equals, Star, Plus, Minus],
+  createToken({ name: 'OtherOperator', pattern: /\|\||<<|>>|!?~\*?|[/%^&|]/, categories: [Operator] }),
   createToken({ name: 'Inequality', pattern: /<>|!=|<=|>=|<|>/, categories: [Comparison] }),
-  createToken({ name: 'OtherOperator', pattern: /\/|%|\|\|/, categories: [Operator] }),
+
   ...[Word, Identifier, Comparison, Operator, ...KEYWORDS.values()],
 ];

@@ -1,22 +1,24 @@
 import type * as ast from '../parser/ast.js';
-import { MICROS_PER_DAY } from '../types/calendar.js';
 import { canCast, parseHex } from '../types/cast-value.js';
 import { blaming, PleatError, SqlState } from '../types/errors.js';
 import { foldName } from '../types/names.js';
-import { BIGINT, BLOB, BOOLEAN, DATE, NULL_TYPE, TEXT, TIMESTAMP } from '../types/sql-type.js';
+import { BIGINT, BLOB, BOOLEAN, NULL_TYPE, TEXT } from '../types/sql-type.js';
 import type { Value } from '../types/value.js';
-import { AGGREGATE_FUNCTIONS } from './aggregate-functions.js';
-import { bindAggregate } from './bind-aggregate.js';
+import { bindCall } from './bind-call.js';
+import { any, exists, subqueryValue, subqueryValues } from './bind-subquery.js';
 import { asCondition, castTo, compare, isStringLiteral, numberLiteral, unifyForComparison } from './coercion.js';
-import { anyOf, call, type Column, columnsOf, type Expr, FALSE, literal, not } from './expression.js';
-import { bindFunction, caseOf } from './functions.js';
+import { allOf, anyOf, call, columnsOf, distinctExprs, type Expr, literal, not, withValue } from './expression.js';
+import { caseOf } from './functions/conditional-functions.js';
+import { deeper, spend } from './limits.js';
 import { arithmetic, concatenate, negate } from './operators.js';
-import { findColumn, type NamedRelation, noSuchColumn, type Scope } from './scope.js';
+import { compareRows } from './row-comparison.js';
+import { findColumn, noSuchColumn, type Scope } from './scope.js';
 
 const NULL = literal(null, NULL_TYPE);
 
 function bindColumn({ name, table }: Extract<ast.Expression, { kind: 'column' }>, scope: Scope): Expr {
   const { chain } = scope;
+  spend(scope.binding, 1);
   for (const level of chain) {
     const found = findColumn(level.columns, name, table);
     if (found) return found.column;
@@ -37,34 +39,21 @@ function bindColumn({ name, table }: Extract<ast.Expression, { kind: 'column' }>
     );
   // An alias is not visible inside its own expression.
   scope.aliases.delete(key);
-  const bound = bindExpression(aliased, scope);
+  const bound = deeper(scope.binding, () => bindExpression(aliased, scope));
   scope.aliases.set(key, aliased);
   return bound;
 }
 
-function bindBinary(operator: ast.BinaryOperator, left: Expr, right: Expr): Expr {
-  switch (operator) {
-    case '+':
-    case '-':
-    case '*':
-    case '/':
-    case '%':
-      return arithmetic(operator, left, right);
-    case '||':
-      return concatenate(left, right);
-    case 'is distinct from':
-      return not(compare('not_distinct', left, right));
-    default:
-      return compare(operator, left, right);
-  }
+function bindInList(given: Expr, list: readonly Expr[]): Expr {
+  const isPlain = list.every((item) => item.kind === 'literal' && item.value !== null);
+  return isPlain ? isAmong(given, list) : withValue(given, (value) => isAmong(value, list));
 }
 
-function bindInList(value: Expr, list: readonly Expr[]): Expr {
-  if (list.length === 0) return FALSE;
+function isAmong(value: Expr, list: readonly Expr[]): Expr {
   const constants = list.filter((item) => item.kind === 'literal' && item.value !== null);
-  const others = list
-    .filter((item) => item.kind !== 'literal' || item.value === null)
-    .map((item) => compare('=', value, item));
+  const others = distinctExprs(list.filter((item) => item.kind !== 'literal' || item.value === null)).map((item) =>
+    compare('=', value, item),
+  );
   if (constants.length === 0) return anyOf(others);
   const [tested = value, ...members] = unifyForComparison([value, ...constants]);
   // Making an interval comparable leaves it no literal.
@@ -87,53 +76,63 @@ function bindCast({ type, orNull }: Extract<ast.Expression, { kind: 'cast' }>, v
 }
 
 function bindCase({ operand, branches, otherwise }: ast.Case, scope: Scope): Expr {
-  const subject = operand && bindExpression(operand, scope);
-  const conditions = branches.map(({ when }) =>
-    subject
-      ? blaming(when.at, () => compare('=', subject, bindExpression(when, scope)))
-      : bindCondition(when, scope, 'WHEN'),
-  );
-  const results = branches.map(({ then }) => bindExpression(then, scope));
-  return caseOf(conditions, [...results, otherwise ? bindExpression(otherwise, scope) : NULL]);
+  const choose = (subject?: Expr): Expr => {
+    const conditions = branches.map(({ when }) =>
+      subject
+        ? blaming(when.at, () => compare('=', subject, bindExpression(when, scope)))
+        : bindCondition(when, scope, 'WHEN'),
+    );
+    const results = branches.map(({ then }) => bindExpression(then, scope));
+    return caseOf(conditions, [...results, otherwise ? bindExpression(otherwise, scope) : NULL]);
+  };
+  return operand ? withValue(bindExpression(operand, scope), choose) : choose();
 }
 
-function bindCall(node: ast.Call, scope: Scope): Expr {
-  const name = foldName(node.name);
-  if (AGGREGATE_FUNCTIONS.has(name)) return bindAggregate(node, scope, (argument) => bindExpression(argument, scope));
-  const { now } = scope.binding.environment;
-  if (node.args.length === 0 && (name === 'now' || name === 'current_timestamp')) return literal(now, TIMESTAMP);
-  if (node.args.length === 0 && name === 'current_date') return literal(now / MICROS_PER_DAY, DATE);
-  const bound = bindFunction(
-    node.name,
-    node.args.map((argument) => bindExpression(argument, scope)),
-  );
-  if (!node.distinct && !node.filter && !node.star) return bound;
-  throw new PleatError(SqlState.wrongObjectType, `${name} is not an aggregate, so it takes no DISTINCT, FILTER or *`);
+/** The values of a row, or of a subquery that stands for one. Anything else is a row of one. */
+function bindRow(node: ast.Expression, scope: Scope): readonly Expr[] {
+  if (node.kind === 'row') return node.items.map((item) => bindExpression(item, scope));
+  if (node.kind !== 'subquery') return [bindExpression(node, scope)];
+  return subqueryValues(scope.binding.bindQuery(node.query, scope), scope.binding);
 }
 
-function onlyColumn({ columns }: NamedRelation): Column {
-  const [column] = columns;
-  if (column && columns.length === 1) return column;
-  throw new PleatError(SqlState.syntaxError, `the subquery must give one column, not ${columns.length}`);
-}
-
-function bindSubquery(node: Extract<ast.Expression, { query: ast.Query }>, scope: Scope): Expr {
-  const { binding } = scope;
-  const relation = binding.bindQuery(node.query, scope);
-  if (node.kind === 'subquery') {
-    const column = onlyColumn(relation);
-    binding.subqueries.set(column.id, { type: 'single', right: relation.plan });
-    return column;
+function bindBinary({ operator, left, right }: Extract<ast.Expression, { kind: 'binary' }>, scope: Scope): Expr {
+  switch (operator) {
+    case '+':
+    case '-':
+    case '*':
+    case '/':
+    case '%':
+      return arithmetic(operator, bindExpression(left, scope), bindExpression(right, scope));
+    case '||':
+      return concatenate(bindExpression(left, scope), bindExpression(right, scope));
+    case 'is distinct from':
+      return not(compareRows('not_distinct', bindRow(left, scope), bindRow(right, scope)));
+    default:
+      return compareRows(operator, bindRow(left, scope), bindRow(right, scope));
   }
-  const test =
-    node.kind === 'any' ? compare(node.operator, bindExpression(node.operand, scope), onlyColumn(relation)) : undefined;
-  const column = binding.builder.column(node.kind, BOOLEAN);
-  binding.subqueries.set(column.id, { type: 'mark', right: relation.plan, mark: { column, test } });
-  return column;
+}
+
+/** Builds a test of the node's values, which it may use several times. */
+function testing(node: ast.Expression, scope: Scope, build: (values: readonly Expr[]) => Expr): Expr {
+  return node.kind === 'row'
+    ? build(bindRow(node, scope))
+    : withValue(bindExpression(node, scope), (value) => build([value]));
+}
+
+function bindMembership({ operand, list }: Extract<ast.Expression, { kind: 'in list' }>, scope: Scope): Expr {
+  if (operand.kind !== 'row')
+    return bindInList(
+      bindExpression(operand, scope),
+      list.map((item) => bindExpression(item, scope)),
+    );
+  const values = bindRow(operand, scope);
+  return anyOf(list.map((item) => compareRows('=', values, bindRow(item, scope))));
 }
 
 function bindNode(node: ast.Expression, scope: Scope): Expr {
   const bind = (part: ast.Expression): Expr => bindExpression(part, scope);
+  const { binding } = scope;
+
   switch (node.kind) {
     case 'null':
       return NULL;
@@ -149,7 +148,7 @@ function bindNode(node: ast.Expression, scope: Scope): Expr {
       return literal(bytes, BLOB);
     }
     case 'parameter':
-      return scope.binding.environment.parameter(node.key);
+      return binding.environment.parameter(node.key);
     case 'default':
       throw new PleatError(SqlState.syntaxError, 'DEFAULT can only stand for a whole value in INSERT or UPDATE');
     case 'column':
@@ -169,23 +168,30 @@ function bindNode(node: ast.Expression, scope: Scope): Expr {
         node.operands.map((part) => bindCondition(part, scope, node.kind.toUpperCase())),
       );
     case 'binary':
-      return bindBinary(node.operator, bind(node.left), bind(node.right));
-    case 'between': {
-      const value = bind(node.operand);
-      return call('and', [compare('>=', value, bind(node.low)), compare('<=', value, bind(node.high))]);
-    }
+      return bindBinary(node, scope);
+    case 'between':
+      return testing(node.operand, scope, (values) =>
+        allOf([
+          compareRows('>=', values, bindRow(node.low, scope)),
+          compareRows('<=', values, bindRow(node.high, scope)),
+        ]),
+      );
+    case 'row':
+      throw new PleatError(SqlState.featureNotSupported, 'a row of values can only be compared');
     case 'in list':
-      return bindInList(bind(node.operand), node.list.map(bind));
+      return bindMembership(node, scope);
     case 'cast':
       return bindCast(node, bind(node.operand));
     case 'case':
       return bindCase(node, scope);
     case 'call':
-      return bindCall(node, scope);
+      return bindCall(node, scope, bind);
     case 'subquery':
+      return subqueryValue(binding.bindQuery(node.query, scope), binding);
     case 'exists':
+      return exists(binding.bindQuery(node.query, scope), binding);
     case 'any':
-      return bindSubquery(node, scope);
+      return any(node.operator, bindRow(node.operand, scope), binding.bindQuery(node.query, scope), binding);
   }
 }
 

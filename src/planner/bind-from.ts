@@ -2,11 +2,13 @@ import type * as ast from '../parser/ast.js';
 import type { Table } from '../storage/table.js';
 import { blaming, defined, PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
 import { foldName } from '../types/names.js';
+import { nearestOnly } from './as-of-join.js';
 import { bindCondition } from './bind-expression.js';
 import { bindTableFunction, scanFile } from './bind-table-function.js';
 import { compare } from './coercion.js';
 import { columnsOf, conjuncts, type Expr, readsAny } from './expression.js';
-import { bindFunction } from './functions.js';
+import { ofOneType } from './functions/conditional-functions.js';
+import { informationSchema } from './information-schema.js';
 import { outputsOf, planReads } from './plan-walk.js';
 import { type Join, join, type Plan, type Scan } from './plan.js';
 import { type Binding, findColumn, type NamedRelation, noSuchColumn, Scope, type ScopeColumn } from './scope.js';
@@ -17,10 +19,10 @@ export interface FromItem {
   readonly columns: readonly ScopeColumn[];
 }
 
-export function scanTable(table: Table, { builder }: Binding): NamedRelation & { plan: Scan } {
+export function scanTable(table: Table, { builder }: Binding, notIndexed?: boolean): NamedRelation & { plan: Scan } {
   const columns = table.columns.map(({ name, type }) => builder.column(name, type));
   return {
-    plan: { kind: 'scan', table, columns: columns.map((column, index) => ({ column, index })) },
+    plan: { kind: 'scan', table, notIndexed, columns: columns.map((column, index) => ({ column, index })) },
     columns,
     names: columns.map(({ name }) => name),
   };
@@ -44,19 +46,21 @@ export function fromItem(relation: NamedRelation, alias: ast.Alias | undefined, 
   return { plan, columns: columns.map((column, i) => ({ table, name: defined(names[i]), column })) };
 }
 
-function bindNamed(name: ast.Name, scope: Scope): NamedRelation {
+export function bindNamed(name: ast.Name, scope: Scope, notIndexed?: boolean): NamedRelation {
   const { binding, chain } = scope;
   const key = foldName(name.text);
   const common = chain.find((level) => level.commonTables.has(key))?.commonTables.get(key);
-  if (common) return common.instantiate();
+  const other = common?.instantiate() ?? informationSchema(name, binding);
+  if (other) return other;
   const entry = binding.environment.catalog.get(
     name,
     chain.flatMap((level) => [...level.commonTables.values()].map((table) => table.name)),
   );
   binding.reads.add(key);
-  if (entry.kind === 'table') return scanTable(entry, binding);
+  if (entry.kind === 'table') return scanTable(entry, binding, notIndexed);
   const view = binding.bindQuery(entry.query, new Scope(binding));
-  return { ...view, names: view.names.map((own, i) => entry.columns[i] ?? own) };
+  // Columns that were added to a table after the view was defined are no part of it.
+  return { plan: view.plan, columns: view.columns.slice(0, entry.columns.length), names: entry.columns };
 }
 
 function checkDistinctTables(left: FromItem, right: FromItem, { at }: ast.Join): void {
@@ -141,14 +145,15 @@ function bindJoin(node: ast.Join, outer: Scope): FromItem {
   const { on } = node;
   const conditions = on
     ? conjuncts(scope.withoutAggregates('ON', () => bindCondition(on, scope, 'ON')))
-    : pairs.map(([a, b]) => compare('=', a.column, b.column));
-  const joined = node.type === 'right' ? join('left', right.plan, left.plan) : join(node.type, left.plan, right.plan);
-  const plan = joinOn({ ...joined, dependent }, conditions, binding);
+    : pairs.map(([a, b], i) => compare(node.asOf && i === pairs.length - 1 ? '>=' : '=', a.column, b.column));
+  const other = node.asOf ? nearestOnly(right.plan, conditions, binding) : { plan: right.plan, conditions };
+  const joined = node.type === 'right' ? join('left', other.plan, left.plan) : join(node.type, left.plan, other.plan);
+  const plan = joinOn({ ...joined, dependent }, other.conditions, binding);
   if (node.type === 'semi' || node.type === 'anti') return { plan, columns: left.columns };
   if (pairs.length === 0) return { plan, columns: both };
 
   const values = pairs.map(([a, b]) =>
-    node.type === 'full' ? bindFunction('coalesce', [a.column, b.column]) : node.type === 'right' ? b.column : a.column,
+    node.type === 'full' ? ofOneType('coalesce', [a.column, b.column]) : node.type === 'right' ? b.column : a.column,
   );
   const merged = binding.builder.project(
     plan,
@@ -168,7 +173,11 @@ function bindJoin(node: ast.Join, outer: Scope): FromItem {
 export function bindFrom(node: ast.TableReference, outer: Scope): FromItem {
   switch (node.kind) {
     case 'table':
-      return fromItem(bindNamed(node.name, outer), node.alias, node.name.text);
+      return fromItem(
+        bindNamed(node.name, outer, node.notIndexed),
+        node.alias,
+        node.name.text.replace(/^information_schema\./i, ''),
+      );
     case 'derived':
       return fromItem(outer.binding.bindQuery(node.query, outer), node.alias);
     case 'file':

@@ -2,7 +2,9 @@ import type * as ast from '../parser/ast.js';
 import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
 import { foldName } from '../types/names.js';
 import { bindCount } from './bind-table-function.js';
-import { type Expr, sameExpr } from './expression.js';
+import { distinctExprs, type Expr, sameExpr } from './expression.js';
+import type { OrderTerm } from './measure.js';
+import { sortKey } from './place-windows.js';
 import { comparable } from './plan-builder.js';
 import { isLimited, type Order, type Plan } from './plan.js';
 import type { Scope } from './scope.js';
@@ -13,10 +15,6 @@ export interface Output {
 }
 
 export type Modifiers = Pick<ast.Query, 'orderBy' | 'orderByAll' | 'limit' | 'offset'>;
-
-export interface OrderTerm extends Omit<ast.OrderItem, 'expression'> {
-  readonly expr: Expr;
-}
 
 /** The output that a number or a bare name refers to. */
 export function findOutput(node: ast.Expression, outputs: readonly Output[], clause: string): Output | undefined {
@@ -54,23 +52,27 @@ function bindRowCount(node: ast.Expression | undefined, scope: Scope, clause: st
   return Number(count);
 }
 
-/** Sorts `input` by terms that read only its columns, and limits it. */
-export function orderAndLimit(input: Plan, terms: readonly OrderTerm[], modifiers: Modifiers, scope: Scope): Plan {
+/** Sorts `input` by terms that read only its columns, and limits it. With `distinctOn`, the first row of each kind stays. */
+export function orderAndLimit(
+  input: Plan,
+  terms: readonly OrderTerm[],
+  modifiers: Modifiers,
+  scope: Scope,
+  distinctOn: readonly Expr[] = [],
+): Plan {
   const { plan, columns } = scope.binding.builder.project(
     input,
-    terms.map(({ expr }) => comparable(expr)),
+    [...terms.map(({ expr }) => expr), ...distinctOn].map(comparable),
   );
+  const keys = terms.map((term, i) => sortKey(term, defined(columns[i])));
+  const partition = distinctExprs(columns.slice(terms.length));
   const order: Order = {
     kind: 'order',
-    input: plan,
-    keys: terms.map(({ descending, nullsFirst = descending }, i) => ({
-      column: defined(columns[i]),
-      descending,
-      nullsFirst,
-    })),
+    input: partition.length > 0 ? { kind: 'order', input: plan, keys, limit: 1, offset: 0, partition } : plan,
+    keys,
     limit: bindRowCount(modifiers.limit, scope, 'LIMIT') ?? Infinity,
     offset: bindRowCount(modifiers.offset, scope, 'OFFSET') ?? 0,
     partition: [],
   };
-  return terms.length > 0 || isLimited(order) ? order : plan;
+  return terms.length > 0 || isLimited(order) ? order : order.input;
 }

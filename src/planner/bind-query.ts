@@ -1,6 +1,6 @@
 import type * as ast from '../parser/ast.js';
-import { MAX_DEPTH } from '../parser/token-grammar.js';
-import { blaming, defined, PleatError, quoted, SqlState } from '../types/errors.js';
+import { queryOf } from '../parser/make-nodes.js';
+import { blaming, defined, PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
 import { foldName } from '../types/names.js';
 import type { SqlType } from '../types/sql-type.js';
 import { bindExpression } from './bind-expression.js';
@@ -12,20 +12,50 @@ import { contains, type Expr } from './expression.js';
 import { outerColumnsOf } from './plan-walk.js';
 import { type Relation, SINGLE_ROW } from './plan.js';
 import type { Binding, CommonTableBinding, NamedRelation, Scope } from './scope.js';
+import { describe, summarize } from './describe.js';
+import { deeper, QUERY_COST, reach, spend, withHeight } from './limits.js';
+import { bindRecursion } from './recursion.js';
 import { combine, unionAll } from './set-operations.js';
 import { attachSubqueries, projectWithSubqueries } from './subqueries.js';
+
+/** Undefined unless the table is a union whose last operand reads the table. */
+function bindRecursive(table: ast.CommonTable, outer: Scope): NamedRelation | undefined {
+  const { query, name } = table;
+  const { body } = query;
+  if (body.kind !== 'set operation' || body.operator !== 'union') return undefined;
+  const scope = withCommonTables(query.with, outer);
+  const first =
+    body.operands.length > 2 ? { ...body, operands: body.operands.slice(0, -1) } : defined(body.operands[0]);
+  const bindStep = (instantiate: () => NamedRelation): Relation => {
+    const inner = scope.child();
+    inner.commonTables.set(foldName(name.text), { name: name.text, instantiate });
+    return bindQuery(queryOf(defined(body.operands.at(-1))), inner);
+  };
+  const relation = blaming(body.at, () =>
+    bindRecursion(renamed(bindQuery(queryOf(first), scope), table), bindStep, body, scope.binding),
+  );
+  if (relation && !isPlain(query)) throw unsupported('ORDER BY or LIMIT on a recursive union', body.at);
+  return relation;
+}
+
+/** Whether nothing follows the query's body. */
+export function isPlain({ orderBy, orderByAll, limit, offset }: ast.Query): boolean {
+  return orderBy.length === 0 && !orderByAll && !limit && !offset;
+}
 
 /** A common table runs once for all its uses, unless it reads an outer query or asks not to. */
 function bindCommonTable(table: ast.CommonTable, scope: Scope): CommonTableBinding {
   const { builder } = scope.binding;
   const name = table.name.text;
-  const bind = (): NamedRelation => renamed(bindQuery(table.query, scope), table);
-  const definition = bind();
+  const bind = (): NamedRelation =>
+    (table.recursive ? bindRecursive(table, scope) : undefined) ?? renamed(bindQuery(table.query, scope), table);
+  const [definition, height] = withHeight(scope.binding, bind);
   if (table.materialized === false || outerColumnsOf(definition.plan).length > 0) return { name, instantiate: bind };
   const id = builder.share({ ...definition, name, required: table.materialized === true });
   return {
     name,
     instantiate() {
+      reach(scope.binding, height);
       const columns = definition.columns.map(({ type }, i) => builder.column(defined(definition.names[i]), type));
       return { plan: builder.scanShared(id, columns), columns, names: definition.names };
     },
@@ -95,6 +125,10 @@ function bindBody(body: ast.QueryBody, scope: Scope): NamedRelation {
       return bindSelect(body, { orderBy: [] }, scope);
     case 'values':
       return bindValues(body, scope);
+    case 'describe':
+      return describe(body.subject, scope);
+    case 'summarize':
+      return summarize(body.subject, scope);
     case 'query':
       return bindQuery(body, scope);
     case 'set operation': {
@@ -126,14 +160,6 @@ function bindWithModifiers(query: ast.Query, outer: Scope): NamedRelation {
 }
 
 export function bindQuery(query: ast.Query, outer: Scope): NamedRelation {
-  const { binding } = outer;
-  if (++binding.depth > MAX_DEPTH)
-    throw new PleatError(
-      SqlState.statementTooComplex,
-      `views and queries nest more than ${MAX_DEPTH} levels deep`,
-      query.at,
-    );
-  const relation = bindWithModifiers(query, withCommonTables(query.with, outer));
-  binding.depth--;
-  return relation;
+  spend(outer.binding, QUERY_COST);
+  return deeper(outer.binding, () => bindWithModifiers(query, withCommonTables(query.with, outer)));
 }

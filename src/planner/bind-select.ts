@@ -1,11 +1,15 @@
-// One SELECT, in SQL's order: FROM, WHERE, grouping, HAVING, the select list, DISTINCT, ORDER BY.
+// One SELECT, in SQL's order: FROM, WHERE, grouping, HAVING, windows, QUALIFY, the select list, DISTINCT, ORDER BY.
 import type * as ast from '../parser/ast.js';
 import { defined, PleatError, type Position, quoted, SqlState } from '../types/errors.js';
 import { foldName } from '../types/names.js';
 import { bindCondition, bindExpression } from './bind-expression.js';
 import { bindFrom } from './bind-from.js';
 import { bindOrderTerms, findOutput, type Modifiers, orderAndLimit, type Output } from './bind-order.js';
-import { conjuncts, distinctExprs, type Expr, mapArgs, sameExpr } from './expression.js';
+import { resolveWindow } from './bind-window.js';
+import { conjuncts, distinctExprs, type Expr, mapArgs, sameExpr, TRUE } from './expression.js';
+
+import { placeGroups } from './place-groups.js';
+import { mapWindowMeasure, placeWindows } from './place-windows.js';
 import { outputsOf } from './plan-walk.js';
 import { type Item, passThrough, type Plan, SINGLE_ROW } from './plan.js';
 import { findColumn, type NamedRelation, noSuchColumn, type Scope } from './scope.js';
@@ -44,26 +48,29 @@ function bindSelectList(items: readonly ast.SelectItem[], scope: Scope): SelectO
   });
 }
 
-function readsAggregate(expr: Expr, scope: Scope): boolean {
-  return freeColumnsOf([expr], scope.binding).some(({ id }) => scope.aggregates.some(({ column }) => column.id === id));
-}
-
-function bindGroupKeys(
-  groupBy: ast.Select['groupBy'] = [],
+function bindGroupingSets(
+  groupBy: NonNullable<ast.Select['groupBy']>,
   outputs: readonly SelectOutput[],
   scope: Scope,
-): readonly Expr[] {
+): readonly Expr[][] {
+  const isMeasured = (expr: Expr): boolean =>
+    freeColumnsOf([expr], scope.binding).some(({ id }) => scope.aggregates.has(id) || scope.windows.has(id));
   if (groupBy === 'all')
-    return outputs.map(({ expr }) => expr).filter((expr) => expr.kind !== 'literal' && !readsAggregate(expr, scope));
-  return groupBy.map((node) => {
+    return [outputs.map(({ expr }) => expr).filter((expr) => expr.kind !== 'literal' && !isMeasured(expr))];
+  const bindKey = (node: ast.Expression): Expr => {
     const isInput = node.kind === 'column' && findColumn(scope.columns, node.name, node.table) !== undefined;
     const expr =
       (isInput ? undefined : findOutput(node, outputs, 'GROUP BY')?.expr) ??
       scope.withoutAggregates('GROUP BY', () => bindExpression(node, scope));
-    if (readsAggregate(expr, scope))
-      throw new PleatError(SqlState.groupingError, 'an aggregate is not allowed in GROUP BY', node.at);
-    return expr;
-  });
+    if (!isMeasured(expr)) return expr;
+    throw new PleatError(
+      SqlState.groupingError,
+      'an aggregate or a window function is not allowed in GROUP BY',
+      node.at,
+    );
+  };
+  const keys = new Map([...new Set(groupBy.flat())].map((node) => [node, bindKey(node)]));
+  return groupBy.map((set) => set.map((node) => defined(keys.get(node))));
 }
 
 /** Replaces each part of `expr` that one of `items` computes by that item's column. */
@@ -93,20 +100,19 @@ function liftOver(
   };
 }
 
-function group(input: Plan, keyExprs: readonly Expr[], scope: Scope): { plan: Plan; lift: Lift } {
-  const { binding, aggregates } = scope;
-  const below = attachSubqueries(
-    input,
-    [...keyExprs, ...aggregates.flatMap(({ argument, filter }) => [argument ?? [], filter ?? []].flat())],
-    binding,
-  );
-  const keys = distinctExprs(keyExprs).map((expr) =>
-    expr.kind === 'column' && outputsOf(below).has(expr.id) ? passThrough(expr) : binding.builder.item(expr, 'key'),
-  );
-  const plan = binding.builder.group(below, keys, aggregates);
+function group(input: Plan, sets: readonly Expr[][], scope: Scope): { plan: Plan; lift: Lift } {
+  const { plan, keys } = placeGroups(input, sets, scope.aggregates.all, scope.binding);
   const ungrouped = (name: string, at: Position): PleatError =>
     new PleatError(SqlState.groupingError, `the column ${name} must be in GROUP BY or inside an aggregate`, at);
-  return { plan, lift: liftOver(keys, below, plan, scope, ungrouped) };
+  return { plan, lift: liftOver(keys, input, plan, scope, ungrouped) };
+}
+
+function nameWindows({ windows = [] }: ast.Select, { namedWindows }: Scope): void {
+  for (const { name, window } of windows) {
+    if (namedWindows.has(foldName(name.text)))
+      throw new PleatError(SqlState.windowingError, `the window ${quoted(name.text)} is defined twice`, name.at);
+    namedWindows.set(foldName(name.text), resolveWindow(window, namedWindows));
+  }
 }
 
 function notSelected(name: string, at: Position): PleatError {
@@ -119,43 +125,49 @@ function notSelected(name: string, at: Position): PleatError {
 
 export function bindSelect(select: ast.Select, modifiers: Modifiers, outer: Scope): NamedRelation {
   const { binding } = outer;
+  const { where, groupBy = [[]], having, qualify, distinctOn = [] } = select;
   const from = select.from ? bindFrom(select.from, outer) : { plan: SINGLE_ROW, columns: [] };
   const scope = outer.child(from.columns);
   scope.aggregatesBarredBy = undefined;
-  const outputs = bindSelectList(select.items, scope);
-  const { where } = select;
-  const conditions = where
-    ? conjuncts(scope.withoutAggregates('WHERE', () => bindCondition(where, scope, 'WHERE')))
-    : [];
-  const keys = bindGroupKeys(select.groupBy, outputs, scope);
-  const having = select.having && { condition: bindCondition(select.having, scope, 'HAVING'), at: select.having.at };
-  const terms = bindOrderTerms(modifiers, outputs, (node) => bindExpression(node, scope));
-  const termAt = (i: number): Position => modifiers.orderBy[i]?.expression.at ?? select.at;
+  nameWindows(select, scope);
 
-  const filtered = filterWithSubqueries(from.plan, conditions, binding);
-  const isGrouped = keys.length > 0 || scope.aggregates.length > 0 || having !== undefined;
+  // Every clause is bound before any is placed, because each may add aggregates and windows.
+  const bind = (node: ast.Expression): Expr => bindExpression(node, scope);
+  const outputs = bindSelectList(select.items, scope);
+  const rowTest = where ? scope.withoutAggregates('WHERE', () => bindCondition(where, scope, 'WHERE')) : TRUE;
+  const sets = bindGroupingSets(groupBy, outputs, scope);
+  const groupTest = having ? scope.withoutWindows('HAVING', () => bindCondition(having, scope, 'HAVING')) : TRUE;
+  const windowTest = qualify ? bindCondition(qualify, scope, 'QUALIFY') : TRUE;
+  const kinds = distinctOn.map((node) => findOutput(node, outputs, 'DISTINCT ON')?.expr ?? bind(node));
+  const terms = bindOrderTerms(modifiers, outputs, bind);
+  if (qualify && scope.windows.all.length === 0)
+    throw new PleatError(SqlState.windowingError, 'QUALIFY needs a window function; use WHERE or HAVING', qualify.at);
+
+  const filtered = filterWithSubqueries(from.plan, conjuncts(rowTest), binding);
+  const hasKeys = groupBy === 'all' ? sets.flat().length > 0 : select.groupBy !== undefined;
+  const isGrouped = hasKeys || scope.aggregates.all.length > 0 || having !== undefined;
   const { plan: grouped, lift } = isGrouped
-    ? group(filtered, keys, scope)
+    ? group(filtered, sets, scope)
     : { plan: filtered, lift: (expr: Expr) => expr };
-  const kept = having ? filterWithSubqueries(grouped, conjuncts(lift(having.condition, having.at)), binding) : grouped;
+  const kept = filterWithSubqueries(grouped, conjuncts(lift(groupTest, (having ?? select).at)), binding);
+  const windows = scope.windows.all.map((measure) => mapWindowMeasure(measure, (expr) => lift(expr, select.at)));
+  const qualified = filterWithSubqueries(
+    placeWindows(kept, windows, binding),
+    conjuncts(lift(windowTest, (qualify ?? select).at)),
+    binding,
+  );
 
   const names = outputs.map(({ name }) => name);
   const exprs = outputs.map(({ expr, at }) => lift(expr, at));
-  const { plan: projected, columns } = projectWithSubqueries(kept, exprs, binding, names);
+  const { plan: projected, columns } = projectWithSubqueries(qualified, exprs, binding, names);
   const plan = select.distinct ? binding.builder.group(projected, distinctExprs(columns).map(passThrough)) : projected;
 
-  const liftTerm = liftOver(
-    columns.map((column, i) => ({ column, expr: defined(exprs[i]) })),
-    projected,
-    plan,
-    scope,
-    notSelected,
-  );
-  const lifted = terms.map((term, i) => ({ ...term, expr: liftTerm(lift(term.expr, termAt(i)), termAt(i)) }));
-  const sortable = attachSubqueries(
-    plan,
-    lifted.map(({ expr }) => expr),
-    binding,
-  );
-  return { plan: orderAndLimit(sortable, lifted, modifiers, outer), columns, names };
+  const selected = columns.map((column, i) => ({ column, expr: defined(exprs[i]) }));
+  const overOutputs = liftOver(selected, projected, plan, scope, notSelected);
+  const liftLate = (expr: Expr, node: ast.Expression | undefined): Expr =>
+    overOutputs(lift(expr, (node ?? select).at), (node ?? select).at);
+  const order = terms.map((term, i) => ({ ...term, expr: liftLate(term.expr, modifiers.orderBy[i]?.expression) }));
+  const partition = kinds.map((expr, i) => liftLate(expr, distinctOn[i]));
+  const sortable = attachSubqueries(plan, [...order.map(({ expr }) => expr), ...partition], binding);
+  return { plan: orderAndLimit(sortable, order, modifiers, outer, partition), columns, names };
 }

@@ -1,7 +1,7 @@
 // Which types convert without being asked to. Numbers widen, a date widens to a timestamp, and NULL
 // and string literals take the type that their place needs.
 import type { ComparisonOperator } from '../parser/ast.js';
-import { canCast, castValue } from '../types/cast-value.js';
+import { canCast, castValue, saturate } from '../types/cast-value.js';
 import { absolute, parseDecimal, rescale } from '../types/decimal.js';
 import { PleatError, SqlState } from '../types/errors.js';
 import * as types from '../types/sql-type.js';
@@ -54,9 +54,9 @@ export function castCanFail(from: SqlType, to: SqlType): boolean {
   return from.kind === 'text' || (isFloat(from) && to.kind !== 'double');
 }
 
-const PARTLY_DEFINED = ['sqrt', 'ln', 'power'];
+const PARTLY_DEFINED = ['sqrt', 'ln', 'power', 'library', 'only', 'random'];
 
-/** Whether `expr` can refuse a value, which other conditions may be there to prevent. */
+/** Whether `expr` can refuse a value, which other conditions may be there to prevent, or must not run twice. */
 export function needsGuard(expr: Expr): boolean {
   return contains(expr, (part) =>
     isCall(part, 'cast')
@@ -134,7 +134,14 @@ export function unifyForComparison(given: readonly Expr[]): Expr[] {
   const { type, exprs } = withCommonType(given, 'cannot compare');
   const isReady = (expr: Expr): boolean =>
     fitsInt(type) && fitsInt(expr.type) && types.scaleOf(expr.type) === types.scaleOf(type);
-  return exprs.map((expr) => comparable(expr.kind !== 'literal' && isReady(expr) ? expr : castTo(expr, type)));
+  const convert = (expr: Expr): Expr => {
+    if (type.kind !== 'decimal' || !isExact(expr.type) || !castCanFail(decimalTypeOf(expr), type))
+      return castTo(expr, type);
+    return expr.kind === 'literal'
+      ? literal(saturate(expr.value, expr.type, type), type)
+      : call('saturate', [expr], type);
+  };
+  return exprs.map((expr) => comparable(expr.kind !== 'literal' && isReady(expr) ? expr : convert(expr)));
 }
 
 export function compare(operator: ComparisonOperator | 'not_distinct', left: Expr, right: Expr): Expr {

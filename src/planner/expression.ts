@@ -100,6 +100,10 @@ export function contains(expr: Expr, test: (part: Expr) => boolean): boolean {
   return test(expr) || (expr.kind === 'call' && expr.args.some((arg) => contains(arg, test)));
 }
 
+export function isVolatile(expr: Expr): boolean {
+  return contains(expr, (part) => isCall(part, 'random'));
+}
+
 export interface ColumnSet {
   has(id: ColumnId): boolean;
 }
@@ -144,4 +148,15 @@ export function keyOf(expr: Expr): string {
 
 export function distinctExprs<T extends Expr>(exprs: readonly T[]): readonly T[] {
   return exprs.length < 2 ? exprs : [...new Map(exprs.map((expr) => [keyOf(expr), expr])).values()];
+}
+
+/** A copy of a smaller expression costs little, and leaves the optimizer more to see. */
+const LARGEST_COPIED = 24;
+
+/** Builds an expression that uses `value` several times. Nesting such forms would otherwise double the size at each level. */
+export function withValue(value: Expr, build: (value: Expr) => Expr): Expr {
+  let size = 0;
+  if (!contains(value, (part) => ++size > LARGEST_COPIED || isCall(part, 'random'))) return build(value);
+  const body = build(call('it', [], value.type));
+  return call('with', [value, body], body.type);
 }

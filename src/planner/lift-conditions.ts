@@ -146,7 +146,7 @@ export function joinGroups(left: Plan, groups: Aggregate, conditions: readonly E
 
 /** A subquery that aggregates without keys has one row for each outer row, whatever it finds. */
 export function liftScalarAggregate(dependent: Join, outer: ColumnSet, builder: PlanBuilder): Plan | undefined {
-  if (!['single', 'inner', 'left'].includes(dependent.type) || dependent.conditions.length > 0) return undefined;
+  if (!['inner', 'left'].includes(dependent.type) || dependent.conditions.length > 0) return undefined;
   const computes: Compute[] = [];
   let below = dependent.right;
   for (; below.kind === 'compute'; below = below.input) computes.unshift(below);

@@ -21,7 +21,11 @@ export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%';
 
 function decimalArithmetic(operator: ArithmeticOperator, left: Expr, right: Expr): Expr | undefined {
   const [a, b] = [decimalTypeOf(left), decimalTypeOf(right)];
-  if (operator === '/' || (operator === '*' && a.scale + b.scale > types.MAX_PRECISION)) return undefined;
+  if (operator === '/') return undefined;
+  if (operator === '*' && a.scale + b.scale > types.MAX_PRECISION) {
+    const message = `the product has more than ${types.MAX_PRECISION} digits after the point; round a factor, or cast it to DOUBLE`;
+    throw new PleatError(SqlState.numericValueOutOfRange, message);
+  }
   if (operator === '*')
     return call('*', [castTo(left, a), castTo(right, b)], types.decimal(a.precision + b.precision, a.scale + b.scale));
   const scale = Math.max(a.scale, b.scale);

@@ -25,6 +25,10 @@ export class PlanBuilder {
     return { kind: 'column', id: ++this.lastId, type, name };
   }
 
+  newId(): number {
+    return ++this.lastId;
+  }
+
   copyOf({ name, type }: Column): Column {
     return this.column(name, type);
   }

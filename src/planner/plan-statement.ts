@@ -1,25 +1,23 @@
 import type * as ast from '../parser/ast.js';
+import { selectFrom } from '../parser/make-nodes.js';
+import { parseOne } from '../parser/parse.js';
 import type { View } from '../storage/catalog.js';
-import type { Table } from '../storage/table.js';
+import { plainTable, type Table } from '../storage/table.js';
 import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
 import { distinctNames, foldName } from '../types/names.js';
 import { INTEGER } from '../types/sql-type.js';
-import { renamed } from './bind-from.js';
+import { bindDelete, bindUpdate } from './bind-change.js';
+import { renamed, scanTable } from './bind-from.js';
+import { appending, bindCopy, bindInsert } from './bind-insert.js';
 import { bindQuery } from './bind-query.js';
-import {
-  bindCopy,
-  bindDefault,
-  bindDelete,
-  bindInsert,
-  bindUpdate,
-  type BoundWrite,
-  type Write,
-} from './bind-write.js';
 import { castTo } from './coercion.js';
 import { decorrelate } from './decorrelate.js';
+import { bindCheck, withColumn, withConstraints } from './define-table.js';
+import { ALLOWANCE } from './limits.js';
 import { PlanBuilder } from './plan-builder.js';
 import type { QueryPlan, Relation } from './plan.js';
 import { type Environment, Scope } from './scope.js';
+import { bindDefault, type BoundWrite, type Write } from './write.js';
 
 export interface StatementPlan {
   readonly query: QueryPlan;
@@ -36,14 +34,16 @@ function rootScope(environment: Environment): Scope {
     subqueries: new Map(),
     reads: new Set(),
     depth: 0,
+    deepest: 0,
+    allowance: ALLOWANCE,
     bindQuery,
   });
 }
 
 /** A definition outlives the values of parameters. */
-function definitionScope(environment: Environment): Scope {
+export function definitionScope(environment: Environment): Scope {
   const parameter = (): never => {
-    throw new PleatError(SqlState.undefinedParameter, 'a view or a default cannot have parameters');
+    throw new PleatError(SqlState.undefinedParameter, 'a view, a default or a check cannot have parameters');
   };
   return rootScope({ ...environment, parameter });
 }
@@ -67,14 +67,7 @@ function bindCreateTableAs(statement: ast.CreateFromQuery, scope: Scope): BoundW
     type: defined(typed.columns[i]).type,
     notNull: false,
   }));
-  return {
-    ...typed,
-    write: {
-      table: { kind: 'table', name: statement.name.text, columns: schema, rowGroups: [] },
-      adds: true,
-      deletes: false,
-    },
-  };
+  return appending(plainTable(statement.name.text, schema), typed);
 }
 
 function bindStatement(
@@ -105,21 +98,56 @@ export function planStatement(statement: ast.PlannedStatement, environment: Envi
   return { query: decorrelate({ plan, columns }, builder), builder, names, write };
 }
 
-export function defineTable(statement: ast.CreateTable, environment: Environment): Table {
-  checkDistinct(statement.columns.map(({ name }) => name));
-  const columns = statement.columns.map((column) => ({ ...column, name: column.name.text }));
-  const { binding } = definitionScope(environment);
-  for (const column of columns) bindDefault(column, binding);
-  return { kind: 'table', name: statement.name.text, columns, rowGroups: [] };
+/** The query of a RETURNING clause, if there is one. `rows` are those that the write has changed. */
+export function planReturning(
+  { table: name, alias, returning }: ast.Insert | ast.Update | ast.Delete | ast.Copy,
+  rows: Table,
+  environment: Environment,
+): StatementPlan | undefined {
+  if (!returning) return undefined;
+  const scope = rootScope(environment);
+  const { binding } = scope;
+  const changed = { text: '\0returned', at: name.at };
+  scope.commonTables.set(changed.text, { name: changed.text, instantiate: () => scanTable(rows, binding) });
+  const from = { kind: 'table', name: changed, alias: alias ?? { name, columns: [] }, at: name.at } as const;
+  const { names, ...relation } = bindQuery(selectFrom(from, returning), scope);
+  return { query: decorrelate(relation, binding.builder), builder: binding.builder, names };
+}
+
+export function defineTable({ name, columns, constraints }: ast.CreateTable, environment: Environment): Table {
+  const scope = definitionScope(environment);
+  if (columns.length === 0)
+    throw new PleatError(SqlState.invalidTableDefinition, 'a table needs at least one column', name.at);
+  const table = columns.reduce((before, column) => withColumn(before, column, scope), plainTable(name.text, []));
+  return withConstraints(table, [...columns.flatMap((column) => column.constraints), ...constraints], scope);
+}
+
+/** Fails unless the table's defaults and checks fit its columns. */
+export function checkDefinitions(table: Table, environment: Environment): void {
+  const scope = definitionScope(environment);
+  for (const column of table.columns) bindDefault(column, scope.binding);
+  for (const { source } of table.checks) {
+    const { body } = parseOne('query', `VALUES (${source})`);
+    if (body.kind === 'values') bindCheck(table, defined(body.rows[0]?.[0]), scope);
+  }
 }
 
 export function defineView(statement: ast.CreateFromQuery, environment: Environment): View {
   checkDistinct(statement.columns);
   const scope = definitionScope(environment);
-  const { names } = renamed(bindQuery(statement.query, scope), statement);
-  const { name, query } = statement;
+  const relation = bindQuery(statement.query, scope);
+  const { names } = renamed(relation, statement);
+  const { name, query, source } = statement;
   const reads = [...scope.binding.reads];
   if (reads.includes(foldName(name.text)))
     throw new PleatError(SqlState.featureNotSupported, `the view ${quoted(name.text)} cannot read itself`, name.at);
-  return { kind: 'view', name: name.text, columns: distinctNames(names), query, reads };
+  return {
+    kind: 'view',
+    name: name.text,
+    columns: distinctNames(names),
+    query,
+    source,
+    ownNames: relation.names,
+    reads,
+  };
 }

@@ -4,13 +4,13 @@ import type { Item, Plan, QueryPlan } from './plan.js';
 
 export function inputsOf(plan: Plan): readonly Plan[] {
   if (plan.kind === 'join') return [plan.left, plan.right];
-  if (plan.kind === 'union') return plan.inputs.map((input) => input.plan);
+  if ('inputs' in plan) return plan.inputs.map((input) => input.plan);
   return 'input' in plan ? [plan.input] : [];
 }
 
 export function mapInputs(plan: Plan, change: (input: Plan) => Plan): Plan {
   if (plan.kind === 'join') return { ...plan, left: change(plan.left), right: change(plan.right) };
-  if (plan.kind === 'union')
+  if ('inputs' in plan)
     return { ...plan, inputs: plan.inputs.map((input) => ({ ...input, plan: change(input.plan) })) };
   return 'input' in plan ? { ...plan, input: change(plan.input) } : plan;
 }
@@ -35,6 +35,7 @@ export function mapExpressions(plan: Plan, change: (expr: Expr) => Expr): Plan {
       const aggregates = plan.aggregates.map((call) => ({
         ...call,
         argument: call.argument && change(call.argument),
+        second: call.second && change(call.second),
         filter: call.filter && change(call.filter),
       }));
       return { ...plan, keys: plan.keys.map(changeItem), aggregates };
@@ -64,14 +65,18 @@ function listOutputs(plan: Plan): Column[] {
     case 'scan':
     case 'csv':
     case 'shared':
+    case 'work':
       return plan.columns.map(({ column }) => column);
     case 'values':
     case 'union':
+    case 'recursive':
       return [...plan.columns];
     case 'range':
       return [plan.column];
     case 'compute':
       return [...outputsOf(plan.input).values(), ...plan.items.map(({ column }) => column)];
+    case 'window':
+      return [...outputsOf(plan.input).values(), ...plan.calls.map(({ column }) => column)];
     case 'aggregate':
       return [...plan.keys, ...plan.aggregates].map(({ column }) => column);
     case 'join': {
@@ -119,4 +124,13 @@ export function outerColumnsOf(plan: Plan): Column[] {
   };
   forgetOwn(plan);
   return [...read.values()];
+}
+
+/** What is certain about the number of its rows. */
+export function rowBounds(plan: Plan): 'one' | 'at most one' | 'any' {
+  if (plan.kind === 'aggregate') return plan.keys.length === 0 ? 'one' : 'any';
+  if (plan.kind === 'values') return plan.rows.length === 1 ? 'one' : 'any';
+  if (plan.kind === 'order') return plan.limit <= 1 && plan.partition.length === 0 ? 'at most one' : 'any';
+  if (plan.kind === 'filter') return rowBounds(plan.input) === 'any' ? 'any' : 'at most one';
+  return plan.kind === 'compute' ? rowBounds(plan.input) : 'any';
 }

@@ -3,7 +3,7 @@
 import type { CsvSource } from '../formats/csv-source.js';
 import type { Table } from '../storage/table.js';
 import type { Column, Expr } from './expression.js';
-import type { AggregateName } from './primitives.js';
+import type { AggregateName, WindowFunctionName } from './primitives.js';
 
 /** A column of a plan, with its position in the table, file or shared plan that it comes from. */
 export interface SourceColumn {
@@ -22,6 +22,8 @@ export interface Item {
 export interface Scan {
   readonly kind: 'scan';
   readonly table: Table;
+  /** It must not use the table's indexes. */
+  readonly notIndexed?: boolean;
   readonly columns: readonly SourceColumn[];
 }
 
@@ -36,6 +38,11 @@ export interface SharedScan {
   readonly kind: 'shared';
   readonly id: number;
   readonly columns: readonly SourceColumn[];
+}
+
+/** Reads the rows that the last round of a recursion added. */
+export interface WorkScan extends Omit<SharedScan, 'kind'> {
+  readonly kind: 'work';
 }
 
 export interface Values {
@@ -71,6 +78,7 @@ export interface AggregateCall {
   readonly name: AggregateName;
   /** Absent for `count(*)`. */
   readonly argument?: Expr;
+  readonly second?: Expr;
   readonly distinct: boolean;
   readonly filter?: Expr;
 }
@@ -83,11 +91,8 @@ export interface Aggregate {
   readonly aggregates: readonly AggregateCall[];
 }
 
-/**
- * `single` is a left join that fails if a row has two partners. `mark` keeps each left row once, and
- * adds whether it has a partner.
- */
-export type JoinType = 'inner' | 'left' | 'full' | 'semi' | 'anti' | 'single' | 'mark';
+/** `mark` keeps each left row once, and adds whether it has a partner. */
+export type JoinType = 'inner' | 'left' | 'full' | 'semi' | 'anti' | 'mark';
 
 export interface Join {
   readonly kind: 'join';
@@ -118,6 +123,40 @@ export interface Order {
   readonly partition: readonly Column[];
 }
 
+/** `value` is where the sort key reaches a bound that each row brings along. */
+export type FrameBound<Value> =
+  | { readonly kind: 'unbounded' }
+  | { readonly kind: 'offset'; readonly by: number }
+  | { readonly kind: 'value'; readonly key: Value; readonly bound: Value };
+
+export interface Frame<Value> {
+  /** What an offset counts: rows, or groups of peers. */
+  readonly unit: 'rows' | 'groups';
+  readonly start: FrameBound<Value>;
+  readonly end: FrameBound<Value>;
+}
+
+export interface WindowCall {
+  readonly column: Column;
+  readonly name: WindowFunctionName;
+  readonly args: readonly Column[];
+  readonly filter?: Column;
+  readonly frame: Frame<Column>;
+  readonly distinct: boolean;
+  readonly ignoreNulls: boolean;
+  /** Only the first row of each partition gets the value, and the others NULL. */
+  readonly once: boolean;
+}
+
+/** Adds a column for each call. */
+export interface Window {
+  readonly kind: 'window';
+  readonly input: Plan;
+  readonly partition: readonly Column[];
+  readonly keys: readonly SortKey[];
+  readonly calls: readonly WindowCall[];
+}
+
 /** A plan with the columns that its user sees. */
 export interface Relation {
   readonly plan: Plan;
@@ -131,6 +170,15 @@ export interface Union {
   readonly columns: readonly Column[];
 }
 
+/** The rows of the first input, then those of the second, again and again until it gives no more. */
+export interface Recursive extends Omit<Union, 'kind'> {
+  readonly kind: 'recursive';
+  /** That of its work scans. */
+  readonly id: number;
+  /** Rows that have been given before are dropped. */
+  readonly distinct: boolean;
+}
+
 /** Gives each row as many times as its column `times` says. */
 export interface Repeat {
   readonly kind: 'repeat';
@@ -139,7 +187,21 @@ export interface Repeat {
 }
 
 export type Plan =
-  Scan | CsvScan | SharedScan | Values | Range | Filter | Compute | Aggregate | Join | Order | Union | Repeat;
+  | Scan
+  | CsvScan
+  | SharedScan
+  | WorkScan
+  | Values
+  | Range
+  | Filter
+  | Compute
+  | Aggregate
+  | Join
+  | Order
+  | Window
+  | Union
+  | Recursive
+  | Repeat;
 
 export interface SharedPlan extends Relation {
   readonly name: string;
@@ -174,4 +236,13 @@ export function passThrough(column: Column): Item {
 
 export function isLimited({ limit, offset }: Pick<Order, 'limit' | 'offset'>): boolean {
   return limit < Infinity || offset > 0;
+}
+
+export function frameValues<Value>({ start, end }: Frame<Value>): Value[] {
+  return [start, end].flatMap((bound) => (bound.kind === 'value' ? [bound.key, bound.bound] : []));
+}
+
+/** The columns of its input that a window's call reads. */
+export function inputsOfCall({ args, filter, frame }: WindowCall): Column[] {
+  return [...args, ...(filter ? [filter] : []), ...frameValues(frame)];
 }

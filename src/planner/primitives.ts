@@ -12,6 +12,8 @@ const PLAIN: Traits = { strict: true, total: true };
 const PARTIAL: Traits = { strict: true, total: false };
 const NULL_AWARE: Traits = { strict: false, total: true };
 
+const OPAQUE: Traits = { strict: false, total: false };
+
 export const PRIMITIVES = {
   ...{ '=': PLAIN, '<>': PLAIN, '<': PLAIN, '<=': PLAIN, '>': PLAIN, '>=': PLAIN },
   ...{ and: NULL_AWARE, or: NULL_AWARE, not: PLAIN, is_null: NULL_AWARE, not_distinct: NULL_AWARE },
@@ -20,7 +22,14 @@ export const PRIMITIVES = {
   /** Pairs of condition and result, then the result for no match. */
   case: NULL_AWARE,
   ...{ coalesce: NULL_AWARE, least: NULL_AWARE, greatest: NULL_AWARE },
-  ...{ cast: PLAIN, try_cast: PARTIAL },
+  ...{ cast: PLAIN, try_cast: PARTIAL, saturate: PLAIN },
+  /** A value, then an expression in which `it` stands for that value. */
+  ...{ with: OPAQUE, it: OPAQUE },
+  /** A subquery's value and its number of rows, of which there may be one at most. */
+  only: NULL_AWARE,
+  /** The key of a function that is computed in TypeScript, then its arguments. */
+  library: PARTIAL,
+  ...{ hash: PLAIN, random: PLAIN },
   ...{ '+': PLAIN, '-': PLAIN, '*': PLAIN, '/': PARTIAL, '%': PARTIAL },
   ...{
     abs: PLAIN,
@@ -42,7 +51,7 @@ export const PRIMITIVES = {
     substring: PLAIN,
     strpos: PLAIN,
   },
-  ...{ upper: PLAIN, lower: PLAIN, trim: PLAIN, ltrim: PLAIN, rtrim: PLAIN, replace: PLAIN },
+  ...{ upper: PLAIN, lower: PLAIN, trim: PLAIN, ltrim: PLAIN, rtrim: PLAIN },
   ...{ date_part: PLAIN, date_trunc: PLAIN, add_interval: PLAIN, scale_interval: PLAIN, divide_interval: PARTIAL },
   /** The length of an interval in microseconds, by which intervals compare. */
   interval_span: PLAIN,
@@ -52,4 +61,30 @@ export const PRIMITIVES = {
 
 export type PrimitiveName = keyof typeof PRIMITIVES;
 
-export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max' | 'any_value';
+/** `co_moment` sums the products of two arguments' deviations, or one's squares. `count_hashes` estimates the distinct ones. */
+export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max' | 'any_value' | 'co_moment' | 'count_hashes';
+
+/** They have no state of a fixed size, or depend on the order. Windows compute them, for groups too. */
+const ORDERED_AGGREGATES = [
+  'string_agg',
+  'quantile_cont',
+  'quantile_disc',
+  'mode',
+  'arg_min',
+  'arg_max',
+  'first',
+  'last',
+] as const;
+
+export type OrderedAggregateName = (typeof ORDERED_AGGREGATES)[number];
+
+export function isOrderedAggregate(name: string): name is OrderedAggregateName {
+  return ORDERED_AGGREGATES.includes(name as OrderedAggregateName);
+}
+
+export type RankingName = 'row_number' | 'rank' | 'dense_rank' | 'percent_rank' | 'cume_dist' | 'ntile';
+
+/** `lead` takes a value, a default and a signed number of rows. */
+export type WindowOnlyName = RankingName | 'lead' | 'nth_value' | 'last_value';
+
+export type WindowFunctionName = AggregateName | OrderedAggregateName | WindowOnlyName;

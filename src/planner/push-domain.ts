@@ -1,6 +1,6 @@
 // The general way to decorrelate: evaluate the subquery for all distinct outer values at once, by
 // joining them in at its leaves and carrying them through every operator.
-import { defined, internalError } from '../types/errors.js';
+import { defined, internalError, unsupported } from '../types/errors.js';
 import { call, type Column, columnsOf, type Expr, substitute } from './expression.js';
 import { joinGroups } from './lift-conditions.js';
 import type { PlanBuilder } from './plan-builder.js';
@@ -77,8 +77,10 @@ export function pushDomain(plan: Plan, domain: Domain, builder: PlanBuilder): Re
     const columns = domain.outer.map((column) => builder.copyOf(column));
     return { plan: { kind: 'union', inputs, columns: [...plan.columns, ...columns] }, columns };
   }
+  if (plan.kind === 'recursive') throw unsupported('a recursive query that reads a column of the query around it');
   if (!('input' in plan)) throw internalError('a leaf of the plan reads outer columns');
   const { plan: input, columns } = pushDomain(plan.input, domain, builder);
+  if (plan.kind === 'window') return { plan: { ...plan, input, partition: [...plan.partition, ...columns] }, columns };
   if (plan.kind !== 'order') return { plan: { ...redirect(plan, domain, columns), input }, columns };
   return { plan: isLimited(plan) ? { ...plan, input, partition: [...plan.partition, ...columns] } : input, columns };
 }

@@ -7,7 +7,8 @@ import { didYouMean, foldName } from '../types/names.js';
 import type { Value } from '../types/value.js';
 import type { Column, ColumnId, Expr, Literal } from './expression.js';
 import type { PlanBuilder } from './plan-builder.js';
-import type { AggregateCall, Join, Relation } from './plan.js';
+import { type Measure, Measures, type WindowMeasure } from './measure.js';
+import type { Join, Relation } from './plan.js';
 
 /** What the planner needs from the connection. */
 export interface Environment {
@@ -25,18 +26,27 @@ export interface NamedRelation extends Relation {
 }
 
 /** The join that computes a subquery, still without its left side. */
-export type Subquery = Pick<Join, 'type' | 'right' | 'mark'>;
+export interface Subquery extends Pick<Join, 'type' | 'right' | 'mark'> {
+  /** Those that stand for it in expressions. */
+  readonly columns: readonly Column[];
+}
 
 /** The state of binding one statement. */
 export interface Binding {
   readonly environment: Environment;
   readonly builder: PlanBuilder;
-  /** By the column that stands for each in expressions. */
+  /** By the ids of their columns, until they are joined in. */
   readonly subqueries: Map<ColumnId, Subquery>;
   /** The folded names of the tables and views read. */
   readonly reads: Set<string>;
   /** How deep queries nest here, counting those inside views. */
   depth: number;
+  /** The greatest depth so far, with common tables counted where they are read. */
+  deepest: number;
+  /** The information schema is being listed. */
+  readonly listsCatalog?: boolean;
+  /** How many more names may be bound. Views and aliases can make a short text stand for very many. */
+  allowance: number;
   /** Passed in, because queries and expressions contain each other. */
   bindQuery(query: ast.Query, outer: Scope): NamedRelation;
 }
@@ -86,9 +96,13 @@ export class Scope {
   /** The select list's aliases, which serve where no column has the name. */
   readonly aliases = new Map<string, ast.Expression>();
   /** The aggregates that belong to this scope's SELECT. */
-  readonly aggregates: AggregateCall[] = [];
+  readonly aggregates = new Measures<Measure>();
+  readonly windows = new Measures<WindowMeasure>();
+  readonly namedWindows = new Map<string, ast.Window>();
   /** The clause being bound, if aggregates are not allowed in it. */
   aggregatesBarredBy: string | undefined = 'this clause';
+  /** The same for a clause that allows aggregates but no window functions. */
+  windowsBarredBy: string | undefined;
 
   constructor(
     readonly binding: Binding,
@@ -121,6 +135,14 @@ export class Scope {
       `there is no table ${quoted(name.text)} in FROM${didYouMean(name.text, tables)}`,
       name.at,
     );
+  }
+
+  withoutWindows<T>(clause: string, bind: () => T): T {
+    const before = this.windowsBarredBy;
+    this.windowsBarredBy = clause;
+    const result = bind();
+    this.windowsBarredBy = before;
+    return result;
   }
 
   withoutAggregates<T>(clause: string, bind: () => T): T {

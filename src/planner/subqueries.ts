@@ -26,9 +26,10 @@ export function attachSubqueries(input: Plan, exprs: readonly Expr[], binding: B
   for (const id of columnsOf(exprs).keys()) {
     const subquery = binding.subqueries.get(id);
     if (!subquery) continue;
-    binding.subqueries.delete(id);
+    for (const column of subquery.columns) binding.subqueries.delete(column.id);
     const left = attachSubqueries(plan, subquery.mark?.test ? [subquery.mark.test] : [], binding);
-    plan = { kind: 'join', left, conditions: [], dependent: true, ...subquery };
+    const { type, right, mark } = subquery;
+    plan = { kind: 'join', type, left, right, mark, conditions: [], dependent: true };
   }
   return plan;
 }

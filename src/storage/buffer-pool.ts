@@ -16,17 +16,17 @@ interface Frame {
 export class BufferPool {
   private readonly frames = new Map<Block, Frame>();
 
-  constructor(private readonly budget: MemoryBudget) {}
+  /** The bytes adopted since blocks were last freed. */
+  freshBytes = 0;
 
-  get blockCount(): number {
-    return this.frames.size;
-  }
+  constructor(private readonly budget: MemoryBudget) {}
 
   /** Takes over a block of `arena`. */
   adopt(arena: Arena, address: number): Block {
     kernels.arenaDisown(arena.address, address);
     const block = { bytes: kernels.allocatedBytes(address) >>> 0 };
     this.frames.set(block, { address, pins: 0 });
+    this.freshBytes += block.bytes;
     return block;
   }
 
@@ -42,6 +42,7 @@ export class BufferPool {
 
   /** Frees every block that is neither pinned nor in `live`. */
   retainOnly(live: ReadonlySet<Block>): void {
+    this.freshBytes = 0;
     for (const [block, { address, pins }] of this.frames) {
       if (pins > 0 || live.has(block)) continue;
       kernels.free(this.budget.address, address);
@@ -52,18 +53,19 @@ export class BufferPool {
 
 /** Pins that are released together. */
 export class Pins {
-  private readonly blocks: Block[] = [];
+  private readonly addresses = new Map<Block, number>();
 
   constructor(readonly pool: BufferPool) {}
 
   pin(block: Block): number {
-    const address = this.pool.pin(block);
-    this.blocks.push(block);
+    let address = this.addresses.get(block);
+    if (address === undefined) this.addresses.set(block, (address = this.pool.pin(block)));
     return address;
   }
 
   release(): void {
-    for (const block of this.blocks.splice(0)) this.pool.unpin(block);
+    for (const block of this.addresses.keys()) this.pool.unpin(block);
+    this.addresses.clear();
   }
 }
 

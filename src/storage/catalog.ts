@@ -1,13 +1,16 @@
 import type { Name, Query } from '../parser/ast.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
-import type { Table } from './table.js';
+import type { ForeignKey, Index, Table } from './table.js';
 
 export interface View {
   readonly kind: 'view';
   readonly name: string;
   readonly columns: readonly string[];
   readonly query: Query;
+  readonly source: string;
+  /** What the query itself called its columns, by which a change under the view is noticed. */
+  readonly ownNames: readonly string[];
   /** The folded names of the tables and views that it reads. */
   readonly reads: readonly string[];
 }
@@ -38,6 +41,22 @@ export class Catalog {
     const entry = this.get(name);
     if (entry.kind === 'table') return entry;
     throw new PleatError(SqlState.wrongObjectType, `${quoted(entry.name)} is a view, not a table`, name.at);
+  }
+
+  get tables(): Table[] {
+    return this.entries.filter((entry) => entry.kind === 'table');
+  }
+
+  findIndex(name: string): { table: Table; index: Index } | undefined {
+    const all = this.tables.flatMap((table) => table.indexes.map((index) => ({ table, index })));
+    return all.find(({ index }) => foldName(index.name) === foldName(name));
+  }
+
+  /** The foreign keys that refer to a table, each with the table that has it. */
+  referencesTo(parent: string): { child: Table; key: ForeignKey }[] {
+    return this.tables.flatMap((child) =>
+      child.foreignKeys.filter((key) => key.parent === parent).map((key) => ({ child, key })),
+    );
   }
 
   viewsReading(name: string): View[] {

@@ -3,11 +3,25 @@ import { type Lane, SegmentField } from '../kernels/assembly/abi.js';
 import { laneOf } from '../kernels/lanes.js';
 import { heap, kernels, readI64, readU32 } from '../kernels/runtime.js';
 import type { Workspace } from '../kernels/vector.js';
-import { defined } from '../types/errors.js';
+import { defined, PleatError, SqlState } from '../types/errors.js';
 import type { Pins } from './buffer-pool.js';
 import { type Fragment, LEAST_SEALED_ROWS, RowGroupBuilder } from './row-group-builder.js';
 import { SegmentReader } from './segment-reader.js';
 import { liveRows, ROW_IDS_PER_GROUP, type RowGroup, type Table } from './table.js';
+
+/** Hands a fragment's segments over to the pool. Where it continues `previous` in place, it keeps that group's blocks. */
+export function adoptFragment(fragment: Fragment, arena: Arena, pins: Pins, previous?: RowGroup): RowGroup {
+  const segments = fragment.segments.map((address, column) => {
+    const kept = previous?.segments[column]?.block;
+    return {
+      block: kept && pins.pin(kept) === address ? kept : pins.pool.adopt(arena, address),
+      min: readI64(address + SegmentField.Min),
+      max: readI64(address + SegmentField.Max),
+      hasNulls: readU32(address + SegmentField.HasNulls) !== 0,
+    };
+  });
+  return { rows: fragment.rows, open: fragment.open, segments, deleted: previous?.deleted };
+}
 
 /** Makes the next version of a table: first its deletions, then its new rows. */
 export class TableWriter {
@@ -24,44 +38,49 @@ export class TableWriter {
     this.lanes = table.columns.map(({ type }) => laneOf(type));
   }
 
-  /** Deletes rows by their ids, given as runs of 64-bit integers. No id may occur twice. */
-  delete(runs: readonly { readonly address: number; readonly count: number }[]): void {
+  /** Deletes rows by their ids, given as runs of 64-bit integers. It yields between short steps. */
+  *delete(runs: readonly { readonly address: number; readonly count: number }[]): Generator<undefined> {
     const changes = new Map<number, { bitmap: number; count: number }>();
     for (const { address, count } of runs) {
-      for (let i = 0; i < count; i++) {
-        const id = Number(readI64(address + i * 8));
-        const index = Math.floor(id / ROW_IDS_PER_GROUP);
+      for (let id = address; id < address + count * 8; id += 8) {
+        const index = Math.floor((readU32(id + 4) * 2 ** 32 + readU32(id)) / ROW_IDS_PER_GROUP);
         let change = changes.get(index);
         if (!change) changes.set(index, (change = this.copyDeletions(defined(this.groups[index]))));
-        const position = id % ROW_IDS_PER_GROUP;
-        const byte = change.bitmap + (position >>> 3);
-        heap.u8[byte] = (heap.u8[byte] ?? 0) | (1 << (position & 7));
+        const position = readU32(id) % ROW_IDS_PER_GROUP;
+        const [byte, bit] = [change.bitmap + (position >>> 3), 1 << (position & 7)];
+        const before = heap.u8[byte] ?? 0;
+        if (before & bit)
+          throw new PleatError(SqlState.cardinalityViolation, 'one statement cannot change the same row twice');
+        heap.u8[byte] = before | bit;
         change.count++;
       }
+      yield;
     }
-    this.groups = this.groups.flatMap((group, index) => {
-      const change = changes.get(index);
-      if (!change) return [group];
-      const changed = {
-        ...group,
-        deleted: { bitmap: this.pins.pool.adopt(this.workspace.arena, change.bitmap), count: change.count },
+    for (const [index, { bitmap, count }] of changes) {
+      const group = {
+        ...defined(this.groups[index]),
+        deleted: { bitmap: this.pins.pool.adopt(this.workspace.arena, bitmap), count },
       };
-      if (liveRows(changed) === 0) return [];
-      return [change.count * 2 > group.rows ? this.adopt(this.builderOfLiveRows(changed).take(!group.open)) : changed];
-    });
+      const isSparse = count * 2 > group.rows && count < group.rows;
+      this.groups[index] = isSparse ? this.adopt(this.builderOfLiveRows(group).take(!group.open)) : group;
+      yield;
+    }
+    if (changes.size > 0) this.groups = this.groups.filter((group) => liveRows(group) > 0);
   }
 
-  /** Appends fragments in order, each with the arena that holds it. */
-  append(fragments: readonly { readonly fragment: Fragment; readonly arena: Arena }[]): void {
+  /** Appends row groups in order. Open ones, which are small, run together until they are worth sealing. */
+  append(groups: readonly RowGroup[]): void {
     const leastSealed = Math.min(LEAST_SEALED_ROWS, this.rowGroupSize);
-    for (const { fragment, arena } of fragments) {
+    for (const group of groups) {
       const tail = this.groups.at(-1);
-      if (fragment.open && tail?.open) {
-        this.groups[this.groups.length - 1] = this.extend(tail, fragment);
+      if (group.open && tail?.open) {
+        this.groups[this.groups.length - 1] = this.extend(tail, this.pinned(group));
       } else {
+        // Only the last group may be open.
         this.sealTail(0);
-        this.groups.push(this.adopt(fragment, arena));
+        this.groups.push(group);
       }
+      // The tail stays open while the next small group still fits, unless a bitmap of deletions limits its size.
       this.sealTail(this.groups.at(-1)?.deleted ? leastSealed : this.rowGroupSize - leastSealed);
     }
     this.sealTail(leastSealed);
@@ -83,18 +102,8 @@ export class TableWriter {
     return { rows, open, segments: segments.map(({ block }) => this.pins.pin(block)) };
   }
 
-  /** Where `fragment` continues `previous` in place, it keeps that group's blocks. */
-  private adopt(fragment: Fragment, arena = this.workspace.arena, previous?: RowGroup): RowGroup {
-    const segments = fragment.segments.map((address, column) => {
-      const kept = previous?.segments[column]?.block;
-      return {
-        block: kept && this.pins.pin(kept) === address ? kept : this.pins.pool.adopt(arena, address),
-        min: readI64(address + SegmentField.Min),
-        max: readI64(address + SegmentField.Max),
-        hasNulls: readU32(address + SegmentField.HasNulls) !== 0,
-      };
-    });
-    return { rows: fragment.rows, open: fragment.open, segments, deleted: previous?.deleted };
+  private adopt(fragment: Fragment, previous?: RowGroup): RowGroup {
+    return adoptFragment(fragment, this.workspace.arena, this.pins, previous);
   }
 
   private copyRows(from: Fragment, deleted: number, to: RowGroupBuilder): void {
@@ -125,7 +134,7 @@ export class TableWriter {
   private extend(tail: RowGroup, fragment: Fragment): RowGroup {
     const builder = new RowGroupBuilder(this.workspace.arena, this.lanes, this.pinned(tail));
     this.copyRows(fragment, 0, builder);
-    return this.adopt(builder.take(false), this.workspace.arena, tail);
+    return this.adopt(builder.take(false), tail);
   }
 
   private sealTail(leastRows: number): void {

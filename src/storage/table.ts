@@ -1,4 +1,4 @@
-import type { Expression } from '../parser/ast.js';
+import type { Identity, ReferentialAction, Stored } from '../parser/ast.js';
 import type { SqlType } from '../types/sql-type.js';
 import type { Block } from './buffer-pool.js';
 
@@ -6,7 +6,32 @@ export interface TableColumn {
   readonly name: string;
   readonly type: SqlType;
   readonly notNull: boolean;
-  readonly default?: Expression;
+  readonly default?: Stored;
+  /** Its `start` is the next value that it gives. */
+  readonly identity?: Identity;
+}
+
+// Constraints and indexes name columns as the table spells them.
+
+/** Every role but `index` is unique. Keys are constraints, and go only with ALTER TABLE. */
+export interface Index {
+  readonly name: string;
+  readonly role: 'index' | 'unique index' | 'unique' | 'primary key';
+  readonly columns: readonly string[];
+}
+
+export interface Check {
+  readonly name: string;
+  readonly source: string;
+}
+
+export interface ForeignKey {
+  readonly name: string;
+  readonly columns: readonly string[];
+  readonly parent: string;
+  readonly references: readonly string[];
+  readonly onDelete: ReferentialAction;
+  readonly onUpdate: ReferentialAction;
 }
 
 /** One column of one row group. */
@@ -28,6 +53,7 @@ export interface RowGroup {
    */
   readonly open: boolean;
   readonly deleted?: { readonly bitmap: Block; readonly count: number };
+  readonly indexBlocks?: ReadonlyMap<Index, Block>;
 }
 
 /** One version of a table. A write makes a new one, which shares the untouched row groups. */
@@ -35,7 +61,29 @@ export interface Table {
   readonly kind: 'table';
   readonly name: string;
   readonly columns: readonly TableColumn[];
+  readonly indexes: readonly Index[];
+  readonly checks: readonly Check[];
+  readonly foreignKeys: readonly ForeignKey[];
   readonly rowGroups: readonly RowGroup[];
+}
+
+export function plainTable(name: string, columns: readonly TableColumn[], rowGroups: readonly RowGroup[] = []): Table {
+  return { kind: 'table', name, columns, indexes: [], checks: [], foreignKeys: [], rowGroups };
+}
+
+export function columnIndex({ columns }: Table, name: string): number {
+  return columns.findIndex((column) => column.name === name);
+}
+
+export function uniqueIndexes({ indexes }: Table): Index[] {
+  return indexes.filter(({ role }) => role !== 'index');
+}
+
+/** The unique index over exactly these columns, in any order. */
+export function keyOn(table: Table, columns: readonly string[]): Index | undefined {
+  return uniqueIndexes(table).find(
+    (key) => key.columns.length === columns.length && key.columns.every((name) => columns.includes(name)),
+  );
 }
 
 /** A row's id is its group's index times this, plus its position. It holds for one table version. */
@@ -46,7 +94,8 @@ export function liveRows(group: RowGroup): number {
 }
 
 export function blocksOf(table: Table): Block[] {
-  return table.rowGroups.flatMap(({ segments, deleted }) => [
+  return table.rowGroups.flatMap(({ segments, deleted, indexBlocks }) => [
+    ...(indexBlocks?.values() ?? []),
     ...segments.map(({ block }) => block),
     ...(deleted ? [deleted.bitmap] : []),
   ]);

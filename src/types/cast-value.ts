@@ -118,3 +118,11 @@ export function castValue(value: Value, from: SqlType, to: SqlType): Value {
   const days = floorDivide(value, MICROS_PER_DAY);
   return to.kind === 'date' ? days : value - days * MICROS_PER_DAY;
 }
+
+/** Gives a decimal more digits after the point, for a comparison. One that no longer fits lies just beyond all that do. */
+export function saturate(value: Value, from: SqlType, to: SqlType): Value {
+  if (typeof value !== 'bigint') return value;
+  const result = rescale(value, scaleOf(from), scaleOf(to));
+  const [least, greatest] = exactRange(to);
+  return result < least ? least - 1n : result > greatest ? greatest + 1n : result;
+}

@@ -53,6 +53,8 @@ const SETTINGS = {
   /** A join's build keys as a filter in the scans of its probe side. */
   key_filters: toggle,
   top_n: toggle,
+  /** Sorted build sides for joins on inequalities. */
+  range_joins: choice('auto', 'on', 'off'),
   build_side: choice('auto', 'left', 'right'),
 };
 
@@ -71,6 +73,7 @@ export function defaultSettings(cores: number): Settings {
     direct_arrays: 'on',
     key_filters: 'on',
     top_n: 'on',
+    range_joins: 'auto',
     build_side: 'auto',
   };
 }

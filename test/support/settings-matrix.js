@@ -6,7 +6,7 @@ const MATRIX = {
   defaults: {},
   'optimizer off': { optimizer: 'off' },
   'tiny vectors and row groups': { ...TINY, threads: 1 },
-  'several threads': { vector_size: 4, row_group_size: 40, ...THREADS },
+  'several threads': { vector_size: 4, row_group_size: 40, range_joins: 'on', ...THREADS },
   'no fast paths': {
     ...TINY,
     ...THREADS,
@@ -14,8 +14,9 @@ const MATRIX = {
     direct_arrays: 'off',
     key_filters: 'off',
     top_n: 'off',
+    range_joins: 'off',
   },
-  'build left': { build_side: 'left', vector_size: 16, row_group_size: 32 },
+  'build left': { build_side: 'left', range_joins: 'on', vector_size: 16, row_group_size: 32 },
   'build right': { build_side: 'right', vector_size: 1 },
 };
 

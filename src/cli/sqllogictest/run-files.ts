@@ -1,13 +1,15 @@
-// `pleat sqllogictest`: finds the files, runs them, and reports.
-import { readdir, rename, stat, writeFile } from 'node:fs/promises';
+// `pleat sqllogictest`: finds the files, runs several at once, and reports on them in order.
+import { once } from 'node:events';
+import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
+import { Worker } from 'node:worker_threads';
 import { visible } from '../cells.js';
-import { describeError, printLines } from '../output.js';
-import { readText } from '../read-text.js';
-import { type Failure, type FileOutcome, type RunOptions, runTestFile } from './run-file.js';
+import { printLines } from '../output.js';
+import type { Failure, FileOutcome, RunOptions } from './run-file.js';
+import { runPath } from './run-path.js';
 
 const TEST_FILE = /\.(test|slt)(\.gz)?$/;
+const CLEAR_LINE = '\r\x1b[K';
 
 async function filesAt(path: string): Promise<string[]> {
   // Reading it will say what is wrong.
@@ -22,34 +24,63 @@ function describeFailure(path: string, { line, sql, problem }: Failure): string[
   return [`FAIL ${visible(path)}:${line}`, ...details.map((detail) => `  ${detail}`), ''];
 }
 
-async function replaceFile(path: string, text: string): Promise<void> {
-  const temporary = `${path}.${process.pid}.tmp`;
-  await writeFile(temporary, path.endsWith('.gz') ? gzipSync(text) : text);
-  await rename(temporary, path);
-}
+class Report {
+  failed = 0;
+  private passed = 0;
+  private skipped = 0;
+  private finished = 0;
+  private printed = 0;
+  private readonly outcomes: (FileOutcome | undefined)[] = [];
+  private printing = Promise.resolve();
 
-async function runPath(path: string, options: RunOptions): Promise<FileOutcome> {
-  let text;
-  try {
-    text = await readText(path);
-  } catch (error) {
-    return { passed: 0, skipped: 0, failures: [{ line: 1, sql: '', problem: describeError(error) }] };
+  constructor(private readonly paths: readonly string[]) {
+    this.showProgress();
   }
-  const outcome = await runTestFile(text, options);
-  if (outcome.completed !== undefined) await replaceFile(path, outcome.completed);
-  return outcome;
+
+  private get totals(): string {
+    return `${this.passed} passed, ${this.failed} failed, ${this.skipped} skipped`;
+  }
+
+  add(index: number, outcome: FileOutcome): Promise<void> {
+    this.outcomes[index] = outcome;
+    this.finished++;
+    this.passed += outcome.passed;
+    this.failed += outcome.failures.length;
+    this.skipped += outcome.skipped;
+    return (this.printing = this.printing.then(() => this.printReady()));
+  }
+
+  private async printReady(): Promise<void> {
+    if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
+    for (let outcome; (outcome = this.outcomes[this.printed]); this.printed++)
+      await printLines(outcome.failures.flatMap((failure) => describeFailure(this.paths[this.printed] ?? '', failure)));
+    if (this.printed === this.paths.length) await printLines([this.totals]);
+    else this.showProgress();
+  }
+
+  private showProgress(): void {
+    if (process.stderr.isTTY) process.stderr.write(`${this.finished} of ${this.paths.length} files: ${this.totals}`);
+  }
 }
 
 /** Returns whether nothing failed. */
-export async function runTestFiles(paths: readonly string[], options: RunOptions): Promise<boolean> {
-  let [passed, failed, skipped] = [0, 0, 0];
-  for (const path of (await Promise.all(paths.map(filesAt))).flat()) {
-    const outcome = await runPath(path, options);
-    await printLines(outcome.failures.flatMap((failure) => describeFailure(path, failure)));
-    passed += outcome.passed;
-    failed += outcome.failures.length;
-    skipped += outcome.skipped;
+export async function runTestFiles(given: readonly string[], options: RunOptions, jobs: number): Promise<boolean> {
+  const paths = [...new Set((await Promise.all(given.map(filesAt))).flat())];
+  const report = new Report(paths);
+  const waiting = paths.entries();
+  async function takeFiles(run: (path: string) => Promise<FileOutcome>): Promise<void> {
+    for (const [index, path] of waiting) await report.add(index, await run(path));
   }
-  await printLines([`${passed} passed, ${failed} failed, ${skipped} skipped`]);
-  return failed === 0;
+  async function takeFilesInWorker(): Promise<void> {
+    const worker = new Worker(new URL('./test-worker.js', import.meta.url), { workerData: options });
+    await takeFiles(async (path) => {
+      worker.postMessage(path);
+      return (await once(worker, 'message'))[0] as FileOutcome;
+    }).finally(() => worker.terminate());
+  }
+  const threads = Math.min(jobs, paths.length);
+  await (threads === 1
+    ? takeFiles((path) => runPath(path, options))
+    : Promise.all(Array.from({ length: threads }, takeFilesInWorker)));
+  return report.failed === 0;
 }

@@ -7,16 +7,18 @@ import { outOfRange } from '../../types/cast-value.js';
 import { floatPowerOfTen } from '../../types/decimal.js';
 import type { SqlType } from '../../types/sql-type.js';
 import { constant } from '../expressions/constant.js';
-import type { AggregateResult, State } from './states.js';
+import { type AggregateResult, PREFERENCES, type State } from './states.js';
 
 type Reader = (rows: number, count: number) => Vector;
 
-function plainReader({ kind, offset, lane }: State, workspace: Workspace): Reader {
+function plainReader({ kind, offset, lane, bytes }: State, workspace: Workspace): Reader {
   const result = workspace.buffer(kind === 'count' ? Lane.Int : lane);
   const width = laneWidth(result.lane);
   return (rows, count) => {
-    kernels.loadField(width, rows, offset, count, result.data);
-    if (kind === 'count') return result.vector(0);
+    if (kind === 'co_moment') kernels.finishMoments(rows, offset, count, result.data);
+    else if (kind === 'count_hashes') kernels.finishSketches(rows, offset, bytes, count, result.data);
+    else kernels.loadField(width, rows, offset, count, result.data);
+    if (!(kind in PREFERENCES)) return result.vector(0);
     kernels.loadField(1, rows, offset + width, count, result.validity);
     return result.vector(kernels.countSet(result.validity, count) === count ? 0 : result.validity);
   };

@@ -51,7 +51,7 @@ function distinctSets(node: Aggregate, main: Grouping): DistinctSet[] {
 export async function aggregateStreams(node: Aggregate, execution: Execution, arena: Arena): Promise<Stream[]> {
   const { id, keys } = node;
   const keyBytes = layOutRows(keys.map(shapeOf), 0, []).reserved;
-  const states = new StateLayout(keyBytes + FLAG_BYTES, keys.length > 0);
+  const states = new StateLayout(keyBytes + FLAG_BYTES, keys.length > 0 ? 'groups' : 'all rows');
   const results = node.aggregates.map((aggregate) => ({ column: aggregate.column, from: states.add(aggregate) }));
   const layout = layOutRows(keys.map(shapeOf), states.end - keyBytes, []);
   const main: Grouping = {
@@ -91,12 +91,7 @@ export async function aggregateStreams(node: Aggregate, execution: Execution, ar
   for (const { grouping, columns, regrouping } of sets) {
     const fields = columns.map((column, i) => ({ column, from: grouping.layout.keys[i] }));
     const source = { kind: 'rows', node: NO_NODE, ...(await merge(grouping)), columns: fields } as const;
-    await execution.drain(
-      [{ source, operators: [] }],
-      { kind: 'groups', node: id, groupings: [regrouping] },
-      slots,
-      arena,
-    );
+    await execution.drain([{ source, operators: [] }], { kind: 'groups', node: id, groupings: [regrouping] }, slots);
   }
 
   const { runs, only } = await merge(main);

@@ -9,14 +9,16 @@ import { isFloat, scaleOf } from '../../types/sql-type.js';
 /** What a state is fed with. Rows whose argument is NULL, or whose filter is not true, are left out. */
 export interface Feed {
   readonly argument?: Expr;
+  readonly second?: Expr;
   readonly filter?: Expr;
   readonly distinct: boolean;
 }
 
 export interface State extends Feed {
-  readonly kind: 'count' | 'exact sum' | 'float sum' | 'min' | 'max' | 'any_value';
+  readonly kind: 'count' | 'exact sum' | 'float sum' | 'min' | 'max' | 'any_value' | 'co_moment' | 'count_hashes';
   /** In the group's row. */
   readonly offset: number;
+  readonly bytes: number;
   readonly lane: Lane;
 }
 
@@ -31,8 +33,8 @@ export interface AggregateResult {
 
 export const PREFERENCES = { min: -1, max: 1, any_value: 0 } as const;
 
-export function feedKey({ argument, filter, distinct }: Feed): string {
-  return `${argument ? keyOf(argument) : ''};${filter ? keyOf(filter) : ''};${distinct}`;
+export function feedKey({ argument, second, filter, distinct }: Feed): string {
+  return [...[argument, second, filter].map((expr) => expr && keyOf(expr)), distinct].join(';');
 }
 
 export class StateLayout {
@@ -41,22 +43,23 @@ export class StateLayout {
   constructor(
     /** Where the next state goes. */
     public end: number,
-    private readonly hasKeys: boolean,
+    /** What one state is for. Only a group always has a row. */
+    private readonly scope: 'groups' | 'all rows' | 'frames',
   ) {}
 
   get states(): State[] {
     return [...this.byKey.values()];
   }
 
-  add({ name, argument, filter, distinct, nullable }: AggregateCall): AggregateResult {
-    const feed = { argument, filter, distinct };
+  add({ name, argument, second, filter, distinct, nullable }: AggregateCall): AggregateResult {
+    const feed = { argument, second, filter, distinct };
     const count = (): State => this.state('count', nullable || distinct ? feed : { filter, distinct });
     if (name === 'count') return { state: count() };
     if (name !== 'sum' && name !== 'avg') return { state: this.state(name, feed) };
     const { type } = defined(argument);
     const state = this.state(isFloat(type) ? 'float sum' : 'exact sum', feed);
     if (name === 'avg') return { state, countOffset: count().offset, meanScale: scaleOf(type) };
-    return this.hasKeys && !nullable && !filter ? { state } : { state, countOffset: count().offset };
+    return this.scope === 'groups' && !nullable && !filter ? { state } : { state, countOffset: count().offset };
   }
 
   private state(kind: State['kind'], feed: Feed): State {
@@ -64,9 +67,15 @@ export class StateLayout {
     let state = this.byKey.get(key);
     if (!state) {
       const lane = feed.argument ? laneOf(feed.argument.type) : Lane.Int;
-      this.byKey.set(key, (state = { ...feed, kind, lane, offset: this.end }));
-      this.end += kind === 'count' ? 8 : kind in PREFERENCES ? Math.ceil((laneWidth(lane) + 1) / 8) * 8 : 16;
+      this.byKey.set(key, (state = { ...feed, kind, lane, offset: this.end, bytes: this.bytesOf(kind, lane) }));
+      this.end += state.bytes;
     }
     return state;
+  }
+
+  private bytesOf(kind: State['kind'], lane: Lane): number {
+    if (kind === 'count_hashes') return this.scope === 'all rows' ? 2 ** 14 : 2 ** 9;
+    if (kind in PREFERENCES) return Math.ceil((laneWidth(lane) + 1) / 8) * 8;
+    return kind === 'count' ? 8 : kind === 'co_moment' ? 32 : 16;
   }
 }

@@ -2,9 +2,9 @@
 import { Lane } from '../../kernels/assembly/abi.js';
 import { kernels, readI64, readU32, writeI64 } from '../../kernels/runtime.js';
 import type { Vector } from '../../kernels/vector.js';
-import { outOfRange } from '../../types/cast-value.js';
-import { defined, type PleatError } from '../../types/errors.js';
-import { decimal, DOUBLE, MAX_PRECISION } from '../../types/sql-type.js';
+
+import { defined, PleatError, SqlState } from '../../types/errors.js';
+
 import type { Batch } from '../batch.js';
 import { boundOf, INT_LIMIT } from '../expressions/arithmetic.js';
 import { type Compiler, compilePartial, truthMask } from '../expressions/evaluator.js';
@@ -14,7 +14,10 @@ import { PREFERENCES, type State } from './states.js';
 export type Updater = (batch: Batch, rows: number) => void;
 
 function sumOverflow({ kind }: State): PleatError {
-  return outOfRange('the sum', kind === 'float sum' ? DOUBLE : decimal(MAX_PRECISION, 0));
+  return new PleatError(
+    SqlState.numericValueOutOfRange,
+    `the sum is out of range: it needs more than ${kind === 'float sum' ? 'a DOUBLE' : '128 bits'}`,
+  );
 }
 
 /** Where all rows have one group, a vector is added up first. Returns false where that does not apply. */
@@ -31,55 +34,72 @@ function updateWhole({ kind, offset }: State, values: Vector | undefined, row: n
   return true;
 }
 
-function updateEach(state: State, values: Vector | undefined, rows: number, count: number, arena: number): void {
+/** A co-moment's second values are NULL where its first ones are. */
+function updateEach(state: State, inputs: readonly Vector[], rows: number, count: number, arena: number): void {
   const { kind, offset } = state;
   if (kind === 'count') {
-    kernels.updateCounts(rows, offset, values?.validity ?? 0, count);
+    kernels.updateCounts(rows, offset, inputs[0]?.validity ?? 0, count);
     return;
   }
-  const { lane, data, validity } = defined(values);
-  if (kind !== 'exact sum' && kind !== 'float sum') {
+  const { lane, data, validity } = defined(inputs[0]);
+  if (kind === 'co_moment') {
+    kernels.updateMoments(rows, offset, data, inputs[1]?.data ?? data, validity, count);
+  } else if (kind === 'count_hashes') {
+    kernels.updateSketches(rows, offset, BigInt(Math.log2(state.bytes)), data, validity, count);
+  } else if (kind !== 'exact sum' && kind !== 'float sum') {
     kernels.updateChoices(lane, PREFERENCES[kind], rows, offset, data, validity, count, arena);
   } else if (lane === Lane.Int) {
     kernels.updateIntSums(rows, offset, data, validity, count);
-  } else if (
-    !(lane === Lane.Wide ? kernels.updateWideSums : kernels.updateFloatSums)(rows, offset, data, validity, count)
-  ) {
-    throw sumOverflow(state);
+  } else {
+    const update = lane === Lane.Wide ? kernels.updateWideSums : kernels.updateFloatSums;
+    if (!update(rows, offset, data, validity, count)) throw sumOverflow(state);
   }
 }
 
-/** Long text that a state keeps goes to `arena`. */
+/** Long text that a state keeps goes to `arena`, unless that is 0. */
 export function stateUpdater(state: State, compiler: Compiler, hasOneGroup: boolean, arena: number): Updater {
-  const { kind, argument, filter } = state;
-  const update = (values: Vector | undefined, rows: number, count: number): void => {
-    if (!hasOneGroup || !updateWhole(state, values, readU32(rows), count))
-      updateEach(state, values, rows, count, arena);
+  const { kind, filter } = state;
+  const args = [state.argument, state.second].filter((arg) => arg !== undefined);
+  const update = (inputs: readonly Vector[], rows: number, count: number): void => {
+    if (!hasOneGroup || !updateWhole(state, inputs[0], readU32(rows), count))
+      updateEach(state, inputs, rows, count, arena);
   };
   if (!filter) {
-    const evaluate = argument && (kind in PREFERENCES ? compiler.exact(argument) : compiler.narrow(argument));
+    const evaluators = args.map((arg) => (kind in PREFERENCES ? compiler.exact(arg) : compiler.narrow(arg)));
     return (batch, rows) => {
-      update(evaluate?.(batch), rows, batch.count);
+      update(
+        evaluators.map((evaluate) => evaluate(batch)),
+        rows,
+        batch.count,
+      );
     };
   }
   const { workspace } = compiler;
   const test = compiler.exact(filter);
-  const evaluate = argument && compilePartial(argument, compiler);
+  const evaluators = args.map((arg) => compilePartial(arg, compiler));
   const [scratch, selection, selectedRows] = [workspace.buffer(Lane.Bool), workspace.list(), workspace.list()];
   return (batch, rows) => {
     const count = kernels.selectWhere(truthMask(test(batch), batch.count, scratch), 1, batch.count, selection);
     if (count === 0) return;
     kernels.gather(4, rows, selection, count, selectedRows);
-    update(evaluate?.(batch, selection, count), selectedRows, count);
+    update(
+      evaluators.map((evaluate) => evaluate(batch, selection, count)),
+      selectedRows,
+      count,
+    );
   };
 }
 
-/** Adds the states of the listed source rows to those of the listed targets. */
+/** Adds the states of the listed source rows to those of the listed targets, in the order of the lists. */
 export function combineStates(states: readonly State[], targets: number, sources: number, count: number): void {
   for (const state of states) {
     const { kind, offset, lane } = state;
     if (kind === 'count') {
       kernels.combineCounts(targets, sources, offset, count);
+    } else if (kind === 'co_moment') {
+      kernels.combineMoments(targets, sources, offset, count);
+    } else if (kind === 'count_hashes') {
+      kernels.combineSketches(targets, sources, offset, state.bytes, count);
     } else if (kind !== 'exact sum' && kind !== 'float sum') {
       kernels.combineChoices(lane, PREFERENCES[kind], targets, sources, offset, count);
     } else {

@@ -7,7 +7,7 @@ import type { Vector, Workspace } from '../../kernels/vector.js';
 import { castCanFail } from '../../planner/coercion.js';
 import { operand } from '../../planner/expression.js';
 import { MICROS_PER_DAY } from '../../types/calendar.js';
-import { castValue } from '../../types/cast-value.js';
+import { castValue, saturate } from '../../types/cast-value.js';
 import { floatPowerOfTen } from '../../types/decimal.js';
 import { PleatError } from '../../types/errors.js';
 import * as types from '../../types/sql-type.js';
@@ -134,4 +134,4 @@ function castOrNull(value: Value, from: SqlType, to: SqlType): Value {
   }
 }
 
-export const CASTS = { cast: cast(castValue), try_cast: cast(castOrNull) };
+export const CASTS = { cast: cast(castValue), try_cast: cast(castOrNull), saturate: cast(saturate) };

@@ -1,7 +1,7 @@
 import { Comparison } from '../../kernels/assembly/abi.js';
 import { kernels } from '../../kernels/runtime.js';
-import { call, operand } from '../../planner/expression.js';
-import { type Implementation, strict } from './evaluator.js';
+import { call } from '../../planner/expression.js';
+import { type Implementation, overValues, strict } from './evaluator.js';
 
 function comparison(kind: Comparison, mirrored = false): Implementation {
   return strict(([a, b], count, result) => {
@@ -9,11 +9,19 @@ function comparison(kind: Comparison, mirrored = false): Implementation {
   });
 }
 
-const notDistinct: Implementation = (expr, compiler) => {
-  const [a, b] = [operand(expr, 0), operand(expr, 1)];
-  const bothNull = call('and', [call('is_null', [a]), call('is_null', [b])]);
-  return compiler.exact(call('coalesce', [call('=', [a, b]), bothNull]));
-};
+const notDistinct: Implementation = ({ args }, compiler) =>
+  overValues(
+    args,
+    (...pair) =>
+      call('coalesce', [
+        call('=', pair),
+        call(
+          'and',
+          pair.map((value) => call('is_null', [value])),
+        ),
+      ]),
+    compiler,
+  );
 
 export const COMPARISONS = {
   '=': comparison(Comparison.Equal),

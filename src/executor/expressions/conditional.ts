@@ -1,11 +1,12 @@
 // CASE and its relatives. A branch is evaluated only for the rows that take it.
-import { Lane } from '../../kernels/assembly/abi.js';
+import { Lane, NO_ROW } from '../../kernels/assembly/abi.js';
 import { laneWidth } from '../../kernels/lanes.js';
 import { kernels } from '../../kernels/runtime.js';
 import type { Vector, VectorBuffer, Workspace } from '../../kernels/vector.js';
-import { call, type Expr, operand } from '../../planner/expression.js';
+import { call, type Expr, isCall, mapArgs, operand } from '../../planner/expression.js';
 import { comparable } from '../../planner/plan-builder.js';
-import { compilePartial, type Implementation, resultBuffer, truthMask } from './evaluator.js';
+import { internalError, PleatError, SqlState } from '../../types/errors.js';
+import { compilePartial, type Implementation, overValues, resultBuffer, truthMask } from './evaluator.js';
 
 /** Builds a vector from the answers of branches, each for some of the rows that are still open. */
 class Assembly {
@@ -115,4 +116,33 @@ function extreme(prefers: '<' | '>'): Implementation {
   };
 }
 
-export const CONDITIONALS = { case: caseWhen, coalesce, least: extreme('<'), greatest: extreme('>') };
+/** An inner `with` has an `it` of its own, except in its value. */
+function replaceIt(expr: Expr, value: Expr): Expr {
+  if (isCall(expr, 'it')) return value;
+  if (isCall(expr, 'with')) return { ...expr, args: [replaceIt(operand(expr, 0), value), operand(expr, 1)] };
+  return mapArgs(expr, (arg) => replaceIt(arg, value));
+}
+
+const withValue: Implementation = (expr, compiler) =>
+  overValues([operand(expr, 0)], (value) => replaceIt(operand(expr, 1), value), compiler);
+
+const only: Implementation = (expr, compiler) => {
+  const [value, rows] = [compiler.narrow(operand(expr, 0)), compiler.exact(operand(expr, 1))];
+  return (batch) => {
+    const { data, validity } = rows(batch);
+    if (kernels.firstOutside(data, validity, batch.count, 0n, 1n) === NO_ROW) return value(batch);
+    throw new PleatError(SqlState.cardinalityViolation, 'a subquery used as a value gave more than one row');
+  };
+};
+
+export const CONDITIONALS = {
+  case: caseWhen,
+  coalesce,
+  least: extreme('<'),
+  greatest: extreme('>'),
+  with: withValue,
+  it: (): never => {
+    throw internalError('a value is used outside its scope');
+  },
+  only,
+};

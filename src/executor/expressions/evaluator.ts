@@ -2,7 +2,7 @@
 import { laneOf } from '../../kernels/lanes.js';
 import { kernels } from '../../kernels/runtime.js';
 import { valueAt, type Vector, type VectorBuffer, type Workspace } from '../../kernels/vector.js';
-import { type Call, columnsOf, type Expr, operand } from '../../planner/expression.js';
+import { type Call, type Column, columnsOf, type Expr, operand } from '../../planner/expression.js';
 import type { Value } from '../../types/value.js';
 import { type Batch, RowSelector } from '../batch.js';
 
@@ -21,6 +21,9 @@ export interface Compiler {
 
 /** A result that is a wide decimal may be in either lane. */
 export type Implementation = (expr: Call, compiler: Compiler) => Evaluator;
+
+/** Counts down, far from the ids of any plan. */
+let lastOwnId = -(2 ** 24);
 
 export function resultBuffer({ type }: Expr, { workspace }: Compiler): VectorBuffer {
   return workspace.buffer(laneOf(type));
@@ -71,6 +74,24 @@ export function valueWise<Args extends readonly Value[]>(compute: (args: Args, e
         return args.includes(null) ? null : compute(args as Args, expr);
       });
     };
+  };
+}
+
+/** Evaluates `values` once, and then an expression in which columns stand for them. */
+export function overValues(
+  values: readonly Expr[],
+  build: (...columns: Column[]) => Expr,
+  compiler: Compiler,
+): Evaluator {
+  const inputs = values.map((value) => ({
+    column: { kind: 'column', id: lastOwnId--, type: value.type, name: '' } as const,
+    evaluate: compiler.narrow(value),
+  }));
+  const evaluate = compiler.fork().narrow(build(...inputs.map(({ column }) => column)));
+  return (batch) => {
+    const columns = new Map(batch.columns);
+    for (const input of inputs) columns.set(input.column.id, input.evaluate(batch));
+    return evaluate({ count: batch.count, columns });
   };
 }
 

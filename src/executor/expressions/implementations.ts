@@ -4,6 +4,7 @@ import { CASTS } from './cast.js';
 import { COMPARISONS } from './comparison.js';
 import { CONDITIONALS } from './conditional.js';
 import type { Implementation } from './evaluator.js';
+import { LIBRARY } from './library.js';
 import { like } from './like.js';
 import { LOGIC } from './logic.js';
 import { MATH } from './math.js';
@@ -20,6 +21,7 @@ export const IMPLEMENTATIONS: Readonly<Record<PrimitiveName, Implementation>> = 
   ...MATH,
   ...TEXT_FUNCTIONS,
   ...TEMPORAL,
+  ...LIBRARY,
   in: membership,
   like,
 };

@@ -10,7 +10,7 @@ import { boundOf, INT_LIMIT } from './arithmetic.js';
 import { fallback, type Implementation, strict, valueWise } from './evaluator.js';
 
 /** Past this many digits either side of the point, no number has anything to round. */
-const MOST_PLACES = 308;
+const MOST_PLACES = 400;
 
 function checked(unscaled: bigint, { type }: Call): bigint {
   const [least, greatest] = exactRange(type);
@@ -49,6 +49,7 @@ function roundFloat(value: number, places: number, round: Direction['ofFloat']):
   const factor = floatPowerOfTen(Math.abs(places));
   const shifted = places < 0 ? value / factor : value * factor;
   if (!(Math.abs(shifted) < 2 ** 53)) return value;
+  if (round(shifted) === 0) return 0;
   return places < 0 ? round(shifted) * factor : round(shifted) / factor;
 }
 

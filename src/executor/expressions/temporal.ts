@@ -36,6 +36,7 @@ const CLOCK_UNITS: Partial<Record<string, readonly [bigint, bigint]>> = {
   hour: [MICROS_PER_HOUR, MICROS_PER_DAY],
   minute: [MICROS_PER_MINUTE, MICROS_PER_HOUR],
   second: [MICROS_PER_SECOND, MICROS_PER_MINUTE],
+  millisecond: [1000n, MICROS_PER_MINUTE],
   microsecond: [1n, MICROS_PER_MINUTE],
 };
 

@@ -4,9 +4,6 @@ import { operand } from '../../planner/expression.js';
 import { PleatError, SqlState } from '../../types/errors.js';
 import { fallback, type Implementation, resultBuffer, strict, valueWise } from './evaluator.js';
 
-/** The longest text that a function may build in JavaScript, whose strings end near 512 MB. */
-const LONGEST_RESULT = 2 ** 28;
-
 function concatenation(skipsNulls: boolean): Implementation {
   return (expr, compiler) => {
     const evaluators = expr.args.map((arg) => compiler.exact(arg));
@@ -64,13 +61,6 @@ function trimming(leading: boolean, trailing: boolean): Implementation {
   return (expr, compiler) => (expr.args.length === 1 ? spaces : others)(expr, compiler);
 }
 
-const replace = valueWise<[string, string, string]>(([text, from, to]) => {
-  const pieces = from === '' ? [text] : text.split(from);
-  if (text.length + pieces.length * (to.length - from.length) > LONGEST_RESULT)
-    throw new PleatError(SqlState.programLimitExceeded, `replace cannot give more than ${LONGEST_RESULT} characters`);
-  return pieces.join(to);
-});
-
 export const TEXT_FUNCTIONS = {
   '||': concatenation(false),
   concat: concatenation(true),
@@ -85,5 +75,4 @@ export const TEXT_FUNCTIONS = {
   trim: trimming(true, true),
   ltrim: trimming(true, false),
   rtrim: trimming(false, true),
-  replace,
 };

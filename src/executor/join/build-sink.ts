@@ -1,7 +1,7 @@
 // Stores a join's build side as rows, and finds the range of each integer key.
 import { Lane } from '../../kernels/assembly/abi.js';
 import { kernels, writeI64 } from '../../kernels/runtime.js';
-import type { Column, Expr } from '../../planner/expression.js';
+import type { Expr } from '../../planner/expression.js';
 import type { Batch } from '../batch.js';
 import { ExpressionCompiler } from '../expressions/compiler.js';
 import type { Evaluator } from '../expressions/evaluator.js';
@@ -13,7 +13,7 @@ import type { Sink, Slot, Spec, Station } from '../stage.js';
 export interface BuildSinkSpec extends Spec<'build'> {
   readonly layout: RowLayout;
   readonly keys: readonly Expr[];
-  readonly payload: readonly Column[];
+  readonly payload: readonly Expr[];
 }
 
 export interface BuildRows {
@@ -36,7 +36,7 @@ export class BuildSink implements Sink {
   ) {
     const compiler = new ExpressionCompiler(workspace);
     this.keys = spec.keys.map((key) => compiler.exact(key));
-    this.payload = spec.payload.map((column) => compiler.exact(column));
+    this.payload = spec.payload.map((expr) => compiler.exact(expr));
     this.slot = slot;
     this.state = slot.state ??= this.start();
   }

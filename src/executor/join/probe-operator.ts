@@ -3,13 +3,14 @@ import { Lane } from '../../kernels/assembly/abi.js';
 import { kernels } from '../../kernels/runtime.js';
 import { flatVector, type Workspace } from '../../kernels/vector.js';
 import type { Join } from '../../optimizer/physical-plan.js';
-import { PleatError, SqlState } from '../../types/errors.js';
+
 import { type Batch, NO_ROWS, RowSelector } from '../batch.js';
 import { constant } from '../expressions/constant.js';
 import type { Operator, Spec } from '../stage.js';
 import { type JoinTable, PairReader, Prober } from './prober.js';
 
-export interface ProbeSpec extends Spec<'probe'>, Pick<Join, 'type' | 'keys' | 'residual' | 'outputs' | 'mark'> {
+export interface ProbeSpec
+  extends Spec<'probe'>, Pick<Join, 'type' | 'keys' | 'ranges' | 'residual' | 'outputs' | 'mark'> {
   readonly table: JoinTable;
 }
 
@@ -43,13 +44,11 @@ const everyPair: StrategyOf = ({ type, outputs, table }, prober, workspace) => {
 /** Each probe row once and in its place, with its one partner or with NULLs. */
 const onePartner: StrategyOf = ({ outputs, table }, prober, workspace) => {
   const reader = new PairReader(workspace, outputs, table);
-  const [partners, blanks, seen] = [workspace.list(), workspace.list(), workspace.mask()];
+  const [partners, blanks] = [workspace.list(), workspace.list()];
   const blank = workspace.arena.allocateZeroed(table.layout.stride);
-  kernels.fillBytes(seen, 0, workspace.vectorSize);
+
   return {
     onPairs(count) {
-      if (!kernels.setOnce(seen, prober.probeRows, count))
-        throw new PleatError(SqlState.cardinalityViolation, 'a subquery used as a value gave more than one row');
       kernels.scatter(4, prober.buildRows, prober.probeRows, count, partners);
       return NO_ROWS;
     },
@@ -58,7 +57,7 @@ const onePartner: StrategyOf = ({ outputs, table }, prober, workspace) => {
       const missing = kernels.selectWhere(matched, 0, count, prober.probeRows);
       kernels.sequence(blank, 0, missing, blanks);
       kernels.scatter(4, blanks, prober.probeRows, missing, partners);
-      kernels.fillBytes(seen, 0, count);
+
       const columns = reader.read(prober.batch, 0, partners, count);
       for (const { id, buffer } of missing > 0 ? reader.buildColumns : []) {
         const validity = columns.get(id)?.validity;
@@ -71,7 +70,7 @@ const onePartner: StrategyOf = ({ outputs, table }, prober, workspace) => {
 };
 
 /** Only whether each probe row has a partner matters. */
-const existence: StrategyOf = ({ type, residual, outputs, mark }, prober, workspace) => {
+const existence: StrategyOf = ({ type, outputs, mark }, prober, workspace) => {
   const selector = new RowSelector(workspace, mark ? [] : outputs);
   const onEnd = (matched: number): Batch => {
     const { batch, probeRows } = prober;
@@ -82,11 +81,11 @@ const existence: StrategyOf = ({ type, residual, outputs, mark }, prober, worksp
       kernels.selectWhere(matched, Number(type === 'semi'), batch.count, probeRows),
     );
   };
-  return { onPairs: residual.length > 0 ? () => NO_ROWS : undefined, onEnd };
+  return { onPairs: prober.testsPairs ? () => NO_ROWS : undefined, onEnd };
 };
 
 /** Only whether each build row has a partner matters. The build rows are given later. */
-const flagging: StrategyOf = ({ residual, table }, prober) => {
+const flagging: StrategyOf = ({ table }, prober) => {
   const link = table.layout.reserved;
   const flag = (): Batch => {
     kernels.flagChains(prober.chains, prober.batch.count, link);
@@ -96,18 +95,18 @@ const flagging: StrategyOf = ({ residual, table }, prober) => {
     kernels.flagRows(prober.buildRows, count, link);
     return NO_ROWS;
   };
-  return residual.length > 0 ? { onPairs } : { onEnd: flag };
+  return prober.testsPairs ? { onPairs } : { onEnd: flag };
 };
 
 function strategyOf({ type, table }: ProbeSpec): StrategyOf {
   if (type === 'semi' || type === 'anti' || type === 'mark') return existence;
   if (type === 'right semi' || type === 'right anti') return flagging;
-  return type === 'single' || (type === 'left' && table.isUnique) ? onePartner : everyPair;
+  return type === 'left' && table.isUnique ? onePartner : everyPair;
 }
 
 export function probeOperator(spec: ProbeSpec, workspace: Workspace): Operator {
-  const prober = new Prober(workspace, spec.table, spec.keys, spec.residual);
   const strategy = strategyOf(spec);
+  const prober = new Prober(workspace, spec.table, spec, strategy === existence);
   const { onPairs, onEnd } = strategy(spec, prober, workspace);
   const matched = workspace.mask();
   let isOpen = false;

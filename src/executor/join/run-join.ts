@@ -1,7 +1,9 @@
 // A hash join: the build side is stored and linked first, then the probe side streams past it.
 import type { Arena } from '../../kernels/arena.js';
 import { Lane } from '../../kernels/assembly/abi.js';
+import { readValue } from '../../kernels/lanes.js';
 import { readI64 } from '../../kernels/runtime.js';
+import { MOST_INDEX_KEYS } from '../../optimizer/choose-index.js';
 import type { Join, JoinType } from '../../optimizer/physical-plan.js';
 import { type Column, sameExpr } from '../../planner/expression.js';
 import { defined } from '../../types/errors.js';
@@ -11,17 +13,19 @@ import { layOutRows, type RowLayout, shapeOf } from '../rows/row-layout.js';
 import { type RowRun, runsInOrder, totalRows } from '../rows/row-store.js';
 import { Morsels } from '../scheduling/morsels.js';
 import { Slots } from '../scheduling/scheduler.js';
+import { sortRuns } from '../sort/run-sort.js';
 import { type BuildRows, RANGE_BYTES } from './build-sink.js';
 import { emptyKeyFilter, type KeyFilter, type KeyRange, spanOf } from './key-filter.js';
 import { type JoinIndex, LINK_BYTES } from './link-rows.js';
 import type { JoinTable } from './prober.js';
+import { buildRangeIndex, POSITION_BYTES, rangeOrder } from './range-index.js';
 
 /** An array this sparse still takes no more than a few times the bytes of a hash table, and no hashing. */
 const MOST_SLOTS_PER_ROW = 16;
 const ALWAYS_AFFORDABLE_SLOTS = 1024;
 const MOST_SLOTS = 2 ** 28;
 
-const KEEPING_PROBE_ROWS: readonly JoinType[] = ['left', 'full', 'anti', 'single', 'mark'];
+const KEEPING_PROBE_ROWS: readonly JoinType[] = ['left', 'full', 'anti', 'mark'];
 const GIVING_BUILD_ROWS: readonly JoinType[] = ['right', 'full', 'right semi', 'right anti'];
 
 interface BuildSide extends Pick<JoinTable, 'layout' | 'fields'> {
@@ -36,9 +40,14 @@ async function storeBuildSide(node: Join, execution: Execution, arena: Arena): P
   const keyOf = (column: Column): number =>
     keys.findIndex((key) => sameExpr(key.expr, column) && shapeOf(key).lane !== Lane.Float);
   const payload = node.payload.filter(({ expr }) => keyOf(expr) < 0);
-  const layout = layOutRows(keys.map(shapeOf), LINK_BYTES, payload.map(shapeOf));
+  const stored = [...payload, ...node.ranges.map(({ build }) => build)];
+  const layout = layOutRows(
+    keys.map(shapeOf),
+    LINK_BYTES + (node.ranges.length > 0 ? POSITION_BYTES : 0),
+    stored.map(shapeOf),
+  );
   const slots = new Slots<BuildRows>(arena);
-  const sink = { node: node.id, layout, keys: keys.map(({ expr }) => expr), payload: payload.map(({ expr }) => expr) };
+  const sink = { node: node.id, layout, keys: keys.map(({ expr }) => expr), payload: stored.map(({ expr }) => expr) };
   await execution.collect(node.build, { kind: 'build', ...sink }, slots, arena);
 
   const { states } = slots;
@@ -86,7 +95,14 @@ async function link(node: Join, side: BuildSide, execution: Execution, arena: Ar
   // Without keys there is one chain, over which threads would only contend.
   const size = { morsels: new Morsels(runs, morselRows).count, rows: node.keys.length > 0 ? rows : 0 };
   await execution.run(node, { kind: 'link', layout, index, runs, morselRows }, size, repeats);
-  return { layout, fields, index, isUnique: repeats.states.length === 0 };
+  const table = { layout, fields, index, isUnique: repeats.states.length === 0 };
+  if (node.ranges.length === 0 || table.isUnique) return table;
+  const bounds = layout.payload.slice(-node.ranges.length);
+  const sorted = await sortRuns(node, side.runs, rangeOrder(layout, node.ranges, bounds), execution, arena);
+  return {
+    ...table,
+    rangeIndex: execution.timed(node, () => buildRangeIndex(layout, node.ranges, bounds, sorted, arena)),
+  };
 }
 
 /** A key's filter is built when the first scan that would gain from it asks. */
@@ -94,7 +110,7 @@ function keySource(node: Join, side: BuildSide, isUnique: boolean, execution: Ex
   const { runs, rows, layout } = side;
   const morselRows = execution.morselRowsFor(rows);
   const built = new Map<number, KeyFilter>();
-  return async (key, scanned) => {
+  const filterOf: KeySource['filterOf'] = async (key, scanned) => {
     const range = side.rangeOf(key);
     const holdsEveryValue = isUnique && node.keys.length === 1 && rows >= spanOf(scanned.range);
     if (built.has(key) || rows > scanned.rows || (holdsEveryValue && rows >= spanOf(range))) return built.get(key);
@@ -104,17 +120,25 @@ function keySource(node: Join, side: BuildSide, isUnique: boolean, execution: Ex
     built.set(key, filter);
     return filter;
   };
+  const valuesOf: KeySource['valuesOf'] = (key) => {
+    if (rows > MOST_INDEX_KEYS) return undefined;
+    const [{ lane, offset }, { type }] = [defined(layout.keys[key]), defined(node.keys[key]).build.expr];
+    return runs.flatMap(({ address, count, stride }) =>
+      Array.from({ length: count }, (_, i) => readValue(type, lane, address + i * stride + offset)),
+    );
+  };
+  return { filterOf, valuesOf };
 }
 
 export async function joinStreams(node: Join, execution: Execution, arena: Arena): Promise<Stream[]> {
-  const { id, type, keys, residual, outputs, mark } = node;
+  const { id, type, keys, ranges, residual, outputs, mark } = node;
   const side = await storeBuildSide(node, execution, arena);
   if (side.rows === 0 && !KEEPING_PROBE_ROWS.includes(type)) return [];
   const table = await link(node, side, execution, arena);
   execution.keySources.set(id, keySource(node, side, table.isUnique, execution, arena));
   const probing = through(await execution.streamsOf(node.probe, arena), {
     kind: 'probe',
-    ...{ node: id, type, keys, residual, outputs, mark, table },
+    ...{ node: id, type, keys, ranges, residual, outputs, mark, table },
   });
   if (!GIVING_BUILD_ROWS.includes(type)) return probing;
   // Streams run in order, so every probe is over before this one looks at the flags.

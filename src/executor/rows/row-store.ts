@@ -1,5 +1,6 @@
 import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/runtime.js';
+import { defined } from '../../types/errors.js';
 
 const LARGEST_CHUNK = 1024 * 1024;
 
@@ -53,6 +54,18 @@ export function commitRows(store: RowStore, count: number, order = 0): void {
 
 export function runsInOrder(stores: readonly RowStore[]): RowRun[] {
   return stores.flatMap(({ runs }) => runs).sort((a, b) => a.order - b.order);
+}
+
+/** The `count` rows that were committed last. */
+export function lastRuns({ runs, stride }: RowStore, count: number): RowRun[] {
+  const last: RowRun[] = [];
+  for (let [i, left] = [runs.length - 1, count]; left > 0; i--) {
+    const run = defined(runs[i]);
+    const taken = Math.min(run.count, left);
+    last.push({ address: run.address + (run.count - taken) * stride, count: taken, stride });
+    left -= taken;
+  }
+  return last.reverse();
 }
 
 export function totalRows(runs: readonly { readonly count: number }[]): number {

@@ -1,8 +1,8 @@
 import { type CsvChunk, CsvChunkReader } from '../../formats/csv-chunks.js';
-import type { CsvSource } from '../../formats/csv-source.js';
+
 import type { Arena } from '../../kernels/arena.js';
-import type { Platform } from '../../platform/platform.js';
-import type { Settings } from '../../types/settings.js';
+import type { Resources, Wave } from '../execution.js';
+import type { CsvScanSpec } from './csv-scan.js';
 
 const LARGEST_CHUNK = 8 * 1024 * 1024;
 const SMALLEST_CHUNK = 4096;
@@ -10,11 +10,13 @@ const CHUNKS_PER_THREAD = 2;
 
 /** Reads a file as waves of chunks for the threads to parse. The next wave is read meanwhile. */
 export async function* csvWaves(
-  source: CsvSource,
-  platform: Platform,
-  { threads, memory_limit: limit }: Settings,
+  scan: Pick<CsvScanSpec, 'node' | 'file' | 'columns'>,
+  { platform, settings }: Resources,
   arena: Arena,
-): AsyncGenerator<readonly CsvChunk[]> {
+): AsyncGenerator<Wave> {
+  const { file: source } = scan;
+  const { threads, memory_limit: limit } = settings;
+  let skipsHeader = source.header;
   const file = await platform.openFile(source.path);
   const affordable = Math.min(LARGEST_CHUNK, limit / (16 * CHUNKS_PER_THREAD * threads), file.estimatedBytes + 1);
   const chunkBytes = Math.max(Math.floor(affordable), SMALLEST_CHUNK);
@@ -31,7 +33,8 @@ export async function* csvWaves(
       pending = readWave();
       // Its failure is reported when its turn comes, after the rows before it.
       pending.catch(() => undefined);
-      yield wave;
+      yield { source: { ...scan, kind: 'csv', chunks: wave, skipsHeader }, rows: source.estimatedRows };
+      skipsHeader = false;
       for (const { block } of wave) arena.free(block);
     }
   } finally {

@@ -6,11 +6,11 @@ import { readI64 } from '../../kernels/runtime.js';
 import { rejectsNulls } from '../../optimizer/infer-conditions.js';
 import type { Scan } from '../../optimizer/physical-plan.js';
 import { needsGuard } from '../../planner/coercion.js';
-import { columnsOf, type Expr } from '../../planner/expression.js';
+import { type Column, columnsOf, type Expr } from '../../planner/expression.js';
 import { ROW_ID, type SourceColumn } from '../../planner/plan.js';
 import type { Pins } from '../../storage/buffer-pool.js';
 import type { Fragment } from '../../storage/row-group-builder.js';
-import type { Table } from '../../storage/table.js';
+import type { RowGroup, Table } from '../../storage/table.js';
 import { defined } from '../../types/errors.js';
 import type { ColumnKeyFilter } from './scan-filters.js';
 import type { GroupSpan, TableSourceSpec } from './table-source.js';
@@ -18,7 +18,7 @@ import { intersectRanges, rangeOf, type ValueRange } from './value-ranges.js';
 
 export type ScanFilters = Pick<TableSourceSpec, 'ranges' | 'dictionaryConditions' | 'conditions' | 'keyFilters'>;
 
-export const NO_FILTERS: ScanFilters = { ranges: [], dictionaryConditions: [], conditions: [], keyFilters: [] };
+const NO_FILTERS: ScanFilters = { ranges: [], dictionaryConditions: [], conditions: [], keyFilters: [] };
 
 /** The filters of a scan, and the ranges outside which no row group needs to be read. */
 export interface ScanPlan {
@@ -66,21 +66,38 @@ function mayMatch(zones: readonly ValueRange[], columns: readonly SourceColumn[]
   });
 }
 
+/** Rows this near to each other are read as one span. */
+const LARGEST_GAP = 2048;
+
+function stretchesOf(rows: readonly number[]): { first: number; count: number }[] {
+  const stretches: { first: number; count: number }[] = [];
+  for (const row of rows) {
+    const last = stretches.at(-1);
+    if (last && row - last.first - last.count < LARGEST_GAP) last.count = row - last.first + 1;
+    else stretches.push({ first: row, count: 1 });
+  }
+  return stretches;
+}
+
+/** With `candidatesOf`, only the rows around those that an index finds. */
 export function spansOfTable(
   table: Table,
   columns: readonly SourceColumn[],
   zones: readonly ValueRange[],
   pins: Pins,
+  candidatesOf?: (group: RowGroup) => readonly number[] | undefined,
 ): GroupSpan[] {
-  return table.rowGroups.flatMap(({ rows, segments, deleted }, group) => {
+  return table.rowGroups.flatMap((rowGroup, group) => {
+    const { rows, segments, deleted } = rowGroup;
     if (!mayMatch(zones, columns, (index) => defined(segments[index]))) return [];
-    return {
+    const candidates = candidatesOf?.(rowGroup);
+    return (candidates ? stretchesOf(candidates) : [{ first: 0, count: rows }]).map(({ first, count }) => ({
       group,
-      first: 0,
-      count: rows,
+      first,
+      count,
       segments: columns.map(({ index }) => (index === ROW_ID ? 0 : pins.pin(defined(segments[index]).block))),
       deleted: deleted ? pins.pin(deleted.bitmap) : 0,
-    };
+    }));
   });
 }
 
@@ -104,4 +121,23 @@ export function spansOfFragments(
     if (count <= 0 || !mayMatch(zones, columns, zoneOf)) return [];
     return { group, first, count, segments: columns.map(({ index }) => defined(segments[index])), deleted: 0 };
   });
+}
+
+/** Reads rows [from, to) of fragments whose columns are `outputs`. */
+export function fragmentSource(
+  node: number,
+  fragments: readonly Fragment[],
+  outputs: readonly Column[],
+  from?: number,
+  to?: number,
+): TableSourceSpec {
+  const columns = outputs.map((column, index) => ({ column, index }));
+  return {
+    kind: 'table',
+    node,
+    spans: spansOfFragments(fragments, columns, [], from, to),
+    columns,
+    outputs,
+    ...NO_FILTERS,
+  };
 }

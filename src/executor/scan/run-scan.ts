@@ -1,44 +1,94 @@
 import type { Arena } from '../../kernels/arena.js';
+import { Lane } from '../../kernels/assembly/abi.js';
+import { laneOf } from '../../kernels/lanes.js';
 import { entryOf } from '../../optimizer/column-facts.js';
+import { chooseIndex } from '../../optimizer/choose-index.js';
 import type { Scan } from '../../optimizer/physical-plan.js';
+import type { Column } from '../../planner/expression.js';
+import type { Scan as TableScan, SharedScan, WorkScan } from '../../planner/plan.js';
 import { columnZone, rowCount } from '../../storage/statistics.js';
 import { defined } from '../../types/errors.js';
-import type { Execution, Stream } from '../execution.js';
-import { planScan, spansOfFragments, spansOfTable } from './plan-scan.js';
+import type { Value } from '../../types/value.js';
+import type { Execution, StoredRows, Stream } from '../execution.js';
+import { gather } from '../gather.js';
+import { indexSearch } from '../indexes/hash-index.js';
+import { planScan, type ScanPlan, spansOfFragments, spansOfTable } from './plan-scan.js';
 import type { ColumnKeyFilter } from './scan-filters.js';
+import type { TableSourceSpec } from './table-source.js';
 
 const EVERY_INTEGER = { lowest: -(2n ** 63n), highest: 2n ** 63n - 1n };
 
-async function keyFiltersOf(
-  { source, keyFilters }: Scan,
-  rows: number,
-  execution: Execution,
-): Promise<ColumnKeyFilter[]> {
+type Reading = Omit<TableSourceSpec, 'kind' | 'node' | 'outputs'>;
+
+async function planFilters(node: Scan, rows: number, execution: Execution, arena: Arena): Promise<ScanPlan> {
+  const { source } = node;
   const found: ColumnKeyFilter[] = [];
-  for (const { join, key, column } of keyFilters) {
+  for (const { join, key, column } of node.keyFilters) {
+    if (laneOf(column.type) !== Lane.Int) continue;
     const zone = source.kind === 'scan' && columnZone(source.table, defined(entryOf(source.columns, column)).index);
     const range = zone ? { lowest: zone.min, highest: zone.max } : EVERY_INTEGER;
-    const filter = await execution.keySources.get(join)?.(key, { rows, range });
+    const filter = await execution.keySources.get(join)?.filterOf(key, { rows, range });
     if (filter) found.push({ column, filter });
   }
-  return found;
+  return planScan(node, found, execution.settings.encoded_scans === 'on', arena);
+}
+
+async function readTable(node: Scan, source: TableScan, execution: Execution, arena: Arena): Promise<Reading> {
+  const { table, columns } = source;
+  const { pins } = execution.resources;
+  const { filters, zones } = await planFilters(node, rowCount(table), execution, arena);
+  const keysOfJoins = ({ id }: Column): readonly Value[] | undefined =>
+    node.keyFilters.reduce<readonly Value[] | undefined>(
+      (values, { join, key, column }) =>
+        values ?? (column.id === id ? execution.keySources.get(join)?.valuesOf(key) : undefined),
+      undefined,
+    );
+  const lookUp = table.rowGroups[0]?.open === false ? chooseIndex(node, keysOfJoins) : undefined;
+  const spans = spansOfTable(
+    table,
+    columns,
+    zones,
+    pins,
+    lookUp && indexSearch(table, lookUp.index, lookUp.keys, pins, arena),
+  );
+  const skipped = table.rowGroups.length - new Set(spans.map(({ group }) => group)).size;
+  if (lookUp) execution.note(node, `index ${lookUp.index.name}`);
+  else if (skipped > 0) execution.note(node, `skipped ${skipped} of ${table.rowGroups.length} row groups`);
+  return { spans, columns, ...filters };
+}
+
+/** A shared plan runs when it is first read. */
+async function storedRows(id: number, execution: Execution): Promise<StoredRows> {
+  let rows = execution.stored.get(id);
+  if (rows) return rows;
+  const { plan, columns } = defined(execution.query.shared.get(id));
+  const { fragments } = await gather(plan, plan.outputs, execution, execution.freshArenaFor(id));
+  rows = { fragments, positions: columns.map((column) => plan.outputs.findIndex((output) => output.id === column.id)) };
+  execution.stored.set(id, rows);
+  return rows;
+}
+
+async function readStored(
+  node: Scan,
+  source: SharedScan | WorkScan,
+  execution: Execution,
+  arena: Arena,
+): Promise<Reading> {
+  const { fragments, positions } = await storedRows(source.id, execution);
+  const { filters, zones } = await planFilters(
+    node,
+    fragments.reduce((sum, { rows }) => sum + rows, 0),
+    execution,
+    arena,
+  );
+  const columns = source.columns.map(({ column, index }) => ({ column, index: defined(positions[index]) }));
+  return { spans: spansOfFragments(fragments, columns, zones), columns, ...filters };
 }
 
 export async function scanStreams(node: Scan, execution: Execution, arena: Arena): Promise<Stream[]> {
-  const { source, outputs } = node;
-  const { fragments = [], positions = [] } = source.kind === 'shared' ? defined(execution.shared.get(source.id)) : {};
-  const rows = source.kind === 'scan' ? rowCount(source.table) : fragments.reduce((sum, { rows }) => sum + rows, 0);
-  const keyFilters = await keyFiltersOf(node, rows, execution);
-  const { filters, zones } = planScan(node, keyFilters, execution.settings.encoded_scans === 'on', arena);
-  const columns =
-    source.kind === 'scan'
-      ? source.columns
-      : source.columns.map(({ column, index }) => ({ column, index: defined(positions[index]) }));
-  const spans =
-    source.kind === 'scan'
-      ? spansOfTable(source.table, columns, zones, execution.resources.pins)
-      : spansOfFragments(fragments, columns, zones);
-  const skipped = (source.kind === 'scan' ? source.table.rowGroups : fragments).length - spans.length;
-  if (skipped > 0) execution.note(node, `skipped ${skipped} of ${skipped + spans.length} row groups`);
-  return [{ source: { kind: 'table', node: node.id, spans, columns, outputs, ...filters }, operators: [] }];
+  const { id, source, outputs } = node;
+  const reading = await (source.kind === 'scan'
+    ? readTable(node, source, execution, arena)
+    : readStored(node, source, execution, arena));
+  return [{ source: { kind: 'table', node: id, outputs, ...reading }, operators: [] }];
 }

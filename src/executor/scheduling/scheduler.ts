@@ -22,7 +22,11 @@ let sliceEnd = 0;
 export class Slots<State> {
   readonly all: Slot<State>[] = [];
 
-  constructor(private readonly owner: Arena) {}
+  constructor(
+    private readonly owner: Arena,
+    /** The most threads that may fill them. */
+    readonly most = Infinity,
+  ) {}
 
   get states(): State[] {
     return this.all.flatMap(({ state }) => (state === undefined ? [] : [state]));
@@ -57,13 +61,21 @@ export class Scheduler {
     });
   }
 
+  /** Takes the steps of some work on the calling thread, and lets events through between them. */
+  async pace(steps: Iterator<undefined>): Promise<void> {
+    while (!steps.next().done) {
+      if (performance.now() > sliceEnd) await this.pause();
+      this.checkCancelled();
+    }
+  }
+
   /** When it settles, no thread is working on the job any more. */
   async run(job: Job, { morsels, rows }: JobSize, slots: Slots<unknown>): Promise<void> {
     this.checkCancelled();
     if (morsels === 0) return;
     const { threads, parallel_threshold: threshold, vector_size: vectorSize } = this.settings;
     const assignment = { job, morsels, vectorSize, control: (this.control ||= this.arena.allocate(CONTROL_BYTES)) };
-    const wanted = Math.min(threads, morsels) - 1;
+    const wanted = Math.min(threads, morsels, slots.most) - 1;
     let isShared = wanted > 0 && rows >= threshold;
     if (isShared) this.pool.grow(wanted);
     if (isShared && threshold === 0) await this.pool.waitUntilStarted();
@@ -78,10 +90,7 @@ export class Scheduler {
     this.signal?.addEventListener('abort', cancel);
     try {
       for (let now = started; ; now = performance.now()) {
-        if (now > sliceEnd) {
-          await this.platform.yieldToEvents();
-          sliceEnd = performance.now() + SLICE_MILLISECONDS;
-        }
+        if (now > sliceEnd) await this.pause();
         if (this.signal?.aborted) cancel();
         if (now - started > SLICE_MILLISECONDS) this.pool.grow(wanted);
         isShared ||= (now - started) * (morsels / (shift.morsel + 1) - 1) > WORTH_SHARING_MILLISECONDS;
@@ -100,6 +109,11 @@ export class Scheduler {
     this.checkCancelled();
     const [first] = failures.filter((failure) => failure !== undefined).sort((a, b) => a.morsel - b.morsel);
     if (first) throw first.error;
+  }
+
+  private async pause(): Promise<void> {
+    await this.platform.yieldToEvents();
+    sliceEnd = performance.now() + SLICE_MILLISECONDS;
   }
 
   /** Workers that become idle while the job runs join it late. */

@@ -1,48 +1,82 @@
+// The nodes that start by sorting their input: sorts themselves, and windows.
 import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/runtime.js';
-import type { Sort } from '../../optimizer/physical-plan.js';
-import type { Column } from '../../planner/expression.js';
+import type { PhysicalPlan, Sort, Window } from '../../optimizer/physical-plan.js';
 import { defined } from '../../types/errors.js';
 import type { Execution, Stream } from '../execution.js';
-import { layOutRows, type RowField, shapeOf } from '../rows/row-layout.js';
+import { layOutRows, type RowLayout, shapeOf } from '../rows/row-layout.js';
 import { type RowRun, runsInOrder } from '../rows/row-store.js';
 import { Slots } from '../scheduling/scheduler.js';
-import { sortedRows, sortMorselCount, startSort } from './sort-rows.js';
+import type { SortedRows } from '../window/stretch.js';
+import { type RowOrder, sortedRows, sortMorselCount, startSort } from './sort-rows.js';
 import type { SortRows } from './sort-sink.js';
 
 /** Keeping the best of more rows than this costs more than it saves. */
 const LARGEST_TOP_N = 100_000;
 
-export async function sortStreams(node: Sort, execution: Execution, arena: Arena): Promise<Stream[]> {
-  const { id, fields, partition, limit, offset } = node;
-  if (limit === 0) return [];
-  const keyCount = new Set(partition.map((column) => column.id)).size;
-  const shapes = fields.map(shapeOf);
-  const layout = layOutRows(shapes.slice(0, keyCount), 0, shapes.slice(keyCount));
-  const columns = fields.map(({ expr }) => expr);
-  const placed = [...layout.keys, ...layout.payload];
-  const fieldOf = (column: Column): RowField => defined(placed[columns.findIndex((other) => other.id === column.id)]);
-  const order = [
-    ...layout.keys.map((field) => ({ field, descending: false, nullsFirst: false })),
-    ...node.keys.map(({ column, descending, nullsFirst }) => ({ field: fieldOf(column), descending, nullsFirst })),
-  ];
-  const wanted = node.topN && offset + limit <= LARGEST_TOP_N ? offset + limit : Infinity;
-  const slots = new Slots<SortRows>(arena);
-  await execution.collect(node.input, { kind: 'sort', node: id, layout, columns, order, wanted }, slots, arena);
-
+/** Lists the addresses of the rows in order, as part of a node's work. */
+export async function sortRuns(
+  node: PhysicalPlan,
+  runs: readonly RowRun[],
+  order: readonly RowOrder[],
+  execution: Execution,
+  arena: Arena,
+): Promise<{ list: number; count: number }> {
   const scratch = arena.child();
-  const runs = runsInOrder(slots.states.map(({ store }) => store));
   const job = execution.timed(node, () => startSort(runs, order, false, scratch));
   await execution.run(node, job, { morsels: sortMorselCount(job), rows: job.rows }, new Slots(scratch));
-  const address = sortedRows(job, job.rows, arena);
+  const list = sortedRows(job, job.rows, arena);
   scratch.reset();
+  return { list, count: job.rows };
+}
 
-  const { words, texts } = layout;
+/** Sorts by the partition and then by the keys. Only the first `wanted` rows need be there. */
+async function sortInput(
+  node: Sort | Window,
+  wanted: number,
+  execution: Execution,
+  arena: Arena,
+): Promise<SortedRows & { layout: RowLayout }> {
+  const partitionKeys = new Set(node.partition.map(({ id }) => id)).size;
+  const shapes = node.fields.map(shapeOf);
+  const layout = layOutRows(shapes.slice(0, partitionKeys), 0, shapes.slice(partitionKeys));
+  const columns = node.fields.map(({ expr }) => expr);
+  const placed = [...layout.keys, ...layout.payload];
+  const fields = new Map(columns.map(({ id }, i) => [id, defined(placed[i])]));
+  const order = [
+    ...layout.keys.map((field) => ({ field, descending: false, nullsFirst: false })),
+    ...node.keys.map(({ column, descending, nullsFirst }) => ({
+      field: defined(fields.get(column.id)),
+      descending,
+      nullsFirst,
+    })),
+  ];
+  const slots = new Slots<SortRows>(arena);
+  await execution.collect(node.input, { kind: 'sort', node: node.id, layout, columns, order, wanted }, slots, arena);
+  const runs = runsInOrder(slots.states.map(({ store }) => store));
+  return { ...(await sortRuns(node, runs, order, execution, arena)), layout, fields, order, partitionKeys };
+}
+
+export async function sortStreams(node: Sort, execution: Execution, arena: Arena): Promise<Stream[]> {
+  const { id, limit, offset } = node;
+  if (limit === 0) return [];
+  const wanted = node.topN && offset + limit <= LARGEST_TOP_N ? offset + limit : Infinity;
+  const { list, count, layout, fields, partitionKeys } = await sortInput(node, wanted, execution, arena);
   const kept: RowRun =
-    keyCount > 0
-      ? { address, count: kernels.limitRuns(address, job.rows, words, texts, offset, offset + limit), stride: 0 }
-      : { address: address + offset * 4, count: Math.min(job.rows - offset, limit), stride: 0 };
+    partitionKeys > 0
+      ? {
+          address: list,
+          count: kernels.limitRuns(list, count, layout.words, layout.texts, offset, offset + limit),
+          stride: 0,
+        }
+      : { address: list + offset * 4, count: Math.min(count - offset, limit), stride: 0 };
   if (kept.count <= 0) return [];
-  const outputs = node.outputs.map((column) => ({ column, from: fieldOf(column) }));
-  return [{ source: { kind: 'rows', node: id, runs: [kept], columns: outputs }, operators: [] }];
+  const columns = node.outputs.map((column) => ({ column, from: fields.get(column.id) }));
+  return [{ source: { kind: 'rows', node: id, runs: [kept], columns }, operators: [] }];
+}
+
+export async function windowStreams(node: Window, execution: Execution, arena: Arena): Promise<Stream[]> {
+  const sorted = await sortInput(node, Infinity, execution, arena);
+  const passed = node.outputs.filter(({ id }) => sorted.fields.has(id));
+  return [{ source: { ...sorted, kind: 'window', node: node.id, calls: node.calls, passed }, operators: [] }];
 }

@@ -64,7 +64,7 @@ export function startSort(
   const [ranges, buckets] = [stackFor(rows, arena), arena.allocate(SORT_BUCKETS * 4)];
   kernels.fillBytes(ranges, 0, RANGE_BYTES);
   writeU32(ranges + SortRangeField.Count, rows);
-  let rangeCount = Number(rows > 1);
+  let rangeCount = Number(rows > 1 && order.length > 0);
   while (rangeCount === 1 || (rangeCount > 0 && toTheEnd))
     rangeCount = kernels.sortRanges(keys, order.length, entries, spare, buckets, ranges, rangeCount, EFFORT);
   return { kind: 'sort', keys, keyCount: order.length, entries, spare, rows, ranges, rangeCount };

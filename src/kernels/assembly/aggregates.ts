@@ -1,7 +1,8 @@
 // Aggregate states, which start as zeros. `rows` lists the group row of each input value, the state
 // lies at `offset` in it, and values whose byte in `mask` is 0 are left out.
-import { Lane, NO_ROW } from './abi';
-import { at, copyValue, isValid, keepText, laneWidth, valueLess } from './scalars';
+import { INLINE_TEXT_BYTES, Lane, NO_ROW } from './abi';
+import { arenaBytes } from './arena';
+import { at, copyValue, isValid, copyBytes, textLength, laneWidth, valueLess } from './scalars';
 import { exceeds38Digits } from './wide';
 
 export function updateCounts(rows: usize, offset: usize, mask: usize, count: usize): void {
@@ -126,6 +127,21 @@ export function finishFloatSums(rows: usize, offset: usize, count: usize, out: u
 // A chosen value is followed by a byte that says whether there is one. `preference` is negative for
 // the least, positive for the greatest and 0 for the first met.
 
+const ROOM_BITS: usize = 17;
+const ROOM: usize = 20;
+
+/** A state keeps one buffer for its text, and replaces it only when it is too small. */
+function keepChosenText(state: usize, arena: usize): void {
+  const length = textLength(state);
+  if (length > (<usize>1) << (<usize>load<u8>(state, ROOM_BITS))) {
+    const bits = <usize>(32 - clz<u32>(<u32>length - 1));
+    store<usize>(state, arenaBytes(arena, (<usize>1) << bits), ROOM);
+    store<u8>(state, <u8>bits, ROOM_BITS);
+  }
+  copyBytes(load<usize>(state, ROOM), load<usize>(state, 8), length);
+  store<usize>(state, load<usize>(state, ROOM), 8);
+}
+
 // @inline
 function offerValue(lane: i32, preference: i32, state: usize, value: usize, arena: usize): void {
   const width = laneWidth(lane);
@@ -135,7 +151,7 @@ function offerValue(lane: i32, preference: i32, state: usize, value: usize, aren
   }
   copyValue(width, state, value);
   store<u8>(state + width, 1);
-  if (lane == Lane.Text && arena) keepText(state, arena);
+  if (lane == Lane.Text && arena && textLength(state) > <usize>INLINE_TEXT_BYTES) keepChosenText(state, arena);
 }
 
 export function updateChoices(

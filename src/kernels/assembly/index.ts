@@ -7,6 +7,10 @@ export { addIntervals, datePart } from './calendar';
 export * from './compare';
 export * from './csv';
 export * from './group';
+export * from './hash-index';
+export * from './range-join';
+export * from './runs';
+export * from './statistics';
 export {
   dropChains,
   flagChains,
@@ -19,7 +23,6 @@ export {
   pairUnique,
   probeDirect,
   probeHashed,
-  setOnce,
 } from './join';
 export * from './key-filter';
 export { hashKeys } from './keys';

@@ -120,12 +120,13 @@ export function pairUnique(chains: usize, count: usize, probeRows: usize, buildR
   return <i32>pairs;
 }
 
-/** Lists up to `capacity` pairs from probe row `from` on, and leaves the rest in `chains`. */
+/** Lists up to `capacity` pairs from probe row `from` on, `quota` at most for each, and leaves the rest in `chains`. */
 export function pairChains(
   chains: usize,
   from: usize,
   count: usize,
   link: usize,
+  quota: usize,
   capacity: usize,
   probeRows: usize,
   buildRows: usize,
@@ -133,22 +134,13 @@ export function pairChains(
   let pairs: usize = 0;
   for (let i = from; i < count && pairs < capacity; i++) {
     let row = at(chains, i);
-    for (; row && pairs < capacity; row = load<usize>(row + link)) {
+    for (const full = min(pairs + quota, capacity); row && pairs < full; row = load<usize>(row + link)) {
       put(probeRows, pairs, i);
       put(buildRows, pairs++, row);
     }
     put(chains, i, row);
   }
   return <i32>pairs;
-}
-
-/** Sets the listed bytes. Returns false if one was set before. */
-export function setOnce(mask: usize, selection: usize, count: usize): bool {
-  for (let i: usize = 0; i < count; i++) {
-    if (load<u8>(mask + at(selection, i))) return false;
-    store<u8>(mask + at(selection, i), 1);
-  }
-  return true;
 }
 
 export function flagRows(rows: usize, count: usize, link: usize): void {

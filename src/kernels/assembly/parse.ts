@@ -81,6 +81,10 @@ function parseValue(format: i32, start: usize, length: usize, scale: i32, limit:
   if (format == TextFormat.Timestamp) return parseTimestamp(start, length);
   let value = parseDigits(start, length);
   if (value == DECLINED) return DECLINED;
+  // In a file, a leading zero or very many digits may mark an identifier.
+  const first = start + usize(load<u8>(start) == MINUS);
+  if (digitAt(first) == 0 && first + 1 < start + length && digitAt(first + 1) <= 9) return DECLINED;
+  if (format == TextFormat.Float && fractionDigits < 0 && length > 15) return DECLINED;
   if (format == TextFormat.Integer) return fractionDigits < 0 && abs(value) <= limit ? value : DECLINED;
   if (format == TextFormat.Decimal) {
     if (fractionDigits > scale) return DECLINED;

@@ -3,16 +3,17 @@ import { heap } from '../../kernels/runtime.js';
 import type { CsvChunk } from '../../formats/csv-chunks.js';
 import { CsvRecords } from '../../formats/csv-records.js';
 import { type CsvColumn, type CsvSource, fileError } from '../../formats/csv-source.js';
+import { keepsType } from '../../formats/type-guess.js';
 import type { Workspace } from '../../kernels/vector.js';
 import type { SourceColumn } from '../../planner/plan.js';
 import { castValue } from '../../types/cast-value.js';
 import { defined, PleatError, quoted, SqlState } from '../../types/errors.js';
-import { TEXT } from '../../types/sql-type.js';
+import { TEXT, typeName } from '../../types/sql-type.js';
 import type { Value } from '../../types/value.js';
 import { type TextParser, textParser } from '../expressions/parse-text.js';
 import type { Source, Spec } from '../stage.js';
 
-export interface CsvSourceSpec extends Spec<'csv'> {
+export interface CsvScanSpec extends Spec<'csv'> {
   readonly file: CsvSource;
   readonly columns: readonly SourceColumn[];
   readonly chunks: readonly CsvChunk[];
@@ -22,6 +23,8 @@ export interface CsvSourceSpec extends Spec<'csv'> {
 
 const DETECTION_HINT = '; the type was detected from the first rows, and sample_size => -1 looks at all of them';
 
+const HEADER_HINT = '; if this line is a header, add the option HEADER true';
+
 function fieldParser(file: CsvSource, column: CsvColumn, records: CsvRecords, workspace: Workspace): TextParser {
   const { type, name, notNull } = column;
   const fail = (code: SqlState, row: number, problem: string): PleatError =>
@@ -29,10 +32,19 @@ function fieldParser(file: CsvSource, column: CsvColumn, records: CsvRecords, wo
   const parseOne = (text: string, row: number): Value => {
     if (type.kind !== 'text' && text.trim() === '') return null;
     try {
-      return castValue(text, TEXT, type);
+      const value = castValue(text, TEXT, type);
+      if (!file.typesDetected || keepsType(text, type)) return value;
+      throw new PleatError(
+        SqlState.invalidTextRepresentation,
+        `${quoted(text)} would lose something as ${typeName(type)}`,
+      );
     } catch (error) {
       if (!(error instanceof PleatError)) throw error;
-      throw fail(error.code as SqlState, row, error.message + (file.typesDetected ? DETECTION_HINT : ''));
+      throw fail(
+        error.code as SqlState,
+        row,
+        error.message + (file.typesDetected ? DETECTION_HINT : records.lineOf(row) === 1 ? HEADER_HINT : ''),
+      );
     }
   };
   const parse = textParser(type, parseOne, workspace);
@@ -44,7 +56,7 @@ function fieldParser(file: CsvSource, column: CsvColumn, records: CsvRecords, wo
   };
 }
 
-export function csvSource({ file, columns, chunks, skipsHeader }: CsvSourceSpec, workspace: Workspace): Source {
+export function csvScan({ file, columns, chunks, skipsHeader }: CsvScanSpec, workspace: Workspace): Source {
   const wanted = columns.map(({ index }) => index);
   const records = new CsvRecords(workspace, file.path, file.dialect, file.columns.length, wanted);
   const targets = columns.map(({ column, index }) => ({

@@ -1,0 +1,17 @@
+import type * as ast from '../parser/ast.js';
+import type { Environment } from '../planner/scope.js';
+import type { Catalog } from '../storage/catalog.js';
+import type { Table } from '../storage/table.js';
+import type { Result } from './result.js';
+
+/** A statement under way. Constraints and changes of the schema do their work by running more statements in it. */
+export interface Runner {
+  /** With the changes so far. It is thrown away if the statement fails. */
+  catalog: Catalog;
+  /** Calls `attempt` until every file that it reads has been looked at. */
+  bind<T>(attempt: (environment: Environment) => T): Promise<T>;
+  /** The statement also sees `extra`, which is in no catalog. */
+  run(statement: ast.Statement, extra?: Table): Promise<Result>;
+  /** Puts a table into the catalog, with its indexes brought up to date. */
+  store(table: Table): Promise<void>;
+}

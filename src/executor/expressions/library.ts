@@ -1,0 +1,18 @@
+// The primitives that belong to no family: the functions computed in TypeScript, hashes and random numbers.
+import { kernels } from '../../kernels/runtime.js';
+import { type Literal, operand } from '../../planner/expression.js';
+import { computationOf } from '../../planner/functions/scalar-functions.js';
+import { defined } from '../../types/errors.js';
+import { type Implementation, strict, valueWise } from './evaluator.js';
+
+const library: Implementation = (expr, compiler) => {
+  const compute = defined(computationOf((operand(expr) as Literal).value as string));
+  return valueWise((args) => compute(...args))({ ...expr, args: expr.args.slice(1) }, compiler);
+};
+
+const hash = strict((args, count, result) => {
+  kernels.fillBytes(result.data, 0, count * 8);
+  for (const vector of args) if (vector) kernels.mixHashes(vector.lane, vector.data, count, result.data);
+});
+
+export const LIBRARY = { library, hash, random: valueWise(() => Math.random()) };

@@ -1,0 +1,80 @@
+// Gives sorted rows with the values of window functions. A morsel takes the partitions that start in it, whole.
+import { kernels } from '../../kernels/runtime.js';
+import type { Vector, Workspace } from '../../kernels/vector.js';
+import type { Column, ColumnId } from '../../planner/expression.js';
+import type { WindowCall } from '../../planner/plan.js';
+import { isOrderedAggregate, type WindowFunctionName } from '../../planner/primitives.js';
+import { defined } from '../../types/errors.js';
+import { type Batch, NO_ROWS } from '../batch.js';
+import { loadField } from '../rows/row-fields.js';
+import { describeOrder } from '../sort/sort-rows.js';
+import type { Source, Spec } from '../stage.js';
+import { accumulatedAggregate } from './accumulated-aggregate.js';
+import { framedAggregate } from './framed-aggregate.js';
+import { NAVIGATIONS } from './navigation.js';
+import { RANKINGS } from './ranking.js';
+import { type SortedRows, Stretch } from './stretch.js';
+import type { WindowFunction, WindowReader } from './window-function.js';
+
+export interface WindowSourceSpec extends Spec<'window'>, SortedRows {
+  readonly calls: readonly WindowCall[];
+  /** The columns of the input that it passes on. */
+  readonly passed: readonly Column[];
+}
+
+const POSITIONAL: Partial<Record<WindowFunctionName, WindowFunction>> = { ...RANKINGS, ...NAVIGATIONS };
+
+function functionOf({ name, distinct }: WindowCall): WindowFunction {
+  const needsValues = distinct || isOrderedAggregate(name) || name === 'count_hashes' || name === 'any_value';
+  return POSITIONAL[name] ?? (needsValues ? accumulatedAggregate : framedAggregate);
+}
+
+export function windowSource(spec: WindowSourceSpec, morselRows: number, workspace: Workspace): Source {
+  const { list, count: total, partitionKeys } = spec;
+  const keys = describeOrder(spec.order, workspace.arena);
+  const passed = spec.passed.map(({ id }) => {
+    const field = defined(spec.fields.get(id));
+    return { id, field, buffer: workspace.buffer(field.lane) };
+  });
+  const scratch = workspace.child();
+
+  function* batchesOf(morsel: number): Generator<Batch, undefined> {
+    const limit = Math.min((morsel + 1) * morselRows, total);
+    const first =
+      partitionKeys === 0 && morsel > 0
+        ? limit
+        : kernels.nextRunStart(list, morsel * morselRows, limit, keys, partitionKeys);
+    if (first === limit) return;
+    scratch.arena.reset();
+    const stretch = new Stretch(
+      spec,
+      list + first * 4,
+      kernels.nextRunStart(list, limit, total, keys, partitionKeys) - first,
+      scratch.arena,
+    );
+    const readers: (readonly [ColumnId, WindowReader])[] = [];
+    for (const call of spec.calls) {
+      let reader = functionOf(call)(call, stretch, scratch);
+      while (typeof reader !== 'function') {
+        reader = reader.next().value ?? reader;
+        yield NO_ROWS;
+      }
+      readers.push([call.column.id, reader]);
+    }
+    for (let start = 0; start < stretch.count; start += workspace.vectorSize) {
+      const count = Math.min(workspace.vectorSize, stretch.count - start);
+      const columns = new Map<ColumnId, Vector>(readers.map(([id, read]) => [id, read(start, count)]));
+      for (const { id, field, buffer } of passed)
+        columns.set(id, loadField(field, stretch.list + start * 4, count, buffer));
+      yield { count, columns };
+    }
+  }
+
+  let batches: Generator<Batch, undefined>;
+  return {
+    open(morsel) {
+      batches = batchesOf(morsel);
+    },
+    next: () => batches.next().value,
+  };
+}

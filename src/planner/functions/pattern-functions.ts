@@ -1,0 +1,117 @@
+// Regular expressions in RE2's syntax. Matching takes linear time, so no pattern can hang a query.
+import { type Matcher, RE2JS, RE2JSException } from 're2js';
+import { PleatError, quoted, SqlState } from '../../types/errors.js';
+import { BIGINT, BOOLEAN, TEXT } from '../../types/sql-type.js';
+import { define } from './definition.js';
+import { computed } from './library.js';
+import { checkLength } from './text-functions.js';
+
+const MOST_CACHED_PATTERNS = 64;
+const compiled = new Map<string, RE2JS>();
+
+/** As in PostgreSQL, a dot matches a line break unless the flag `n` is given. */
+function flagBits(flags: string): number {
+  const unknown = /[^cgimns]/.exec(flags)?.[0];
+  if (unknown)
+    throw new PleatError(
+      SqlState.invalidParameterValue,
+      `${quoted(unknown)} is not one of the flags c, g, i, m, n and s`,
+    );
+  const ignoresCase = flags.lastIndexOf('i') > flags.lastIndexOf('c');
+  return (ignoresCase ? RE2JS.CASE_INSENSITIVE : 0) | (/[mn]/.test(flags) ? RE2JS.MULTILINE : RE2JS.DOTALL);
+}
+
+function compile(pattern: string, flags = ''): RE2JS {
+  const key = `${flags}/${pattern}`;
+  let expression = compiled.get(key);
+  if (expression) return expression;
+  try {
+    expression = RE2JS.compile(pattern, flagBits(flags));
+  } catch (error) {
+    if (!(error instanceof RE2JSException)) throw error;
+    throw new PleatError(
+      SqlState.invalidRegularExpression,
+      `${quoted(pattern)} is not a valid regular expression: ${error.message}`,
+    );
+  }
+  if (compiled.size >= MOST_CACHED_PATTERNS) compiled.clear();
+  compiled.set(key, expression);
+  return expression;
+}
+
+function groupOf(matcher: Matcher, group: number): string | null {
+  if (group >= 0 && group <= matcher.groupCount()) return matcher.group(group);
+  throw new PleatError(SqlState.invalidParameterValue, `the regular expression has no group ${group}`);
+}
+
+function replace(text: string, pattern: string, replacement: string, flags = ''): string {
+  const matcher = compile(pattern, flags).matcher(text);
+  const expand = (_: string, mark: string): string =>
+    mark === '\\' ? mark : (groupOf(matcher, mark === '&' ? 0 : Number(mark)) ?? '');
+  let [result, end] = ['', 0];
+  while (matcher.find()) {
+    result += text.slice(end, matcher.start()) + replacement.replace(/\\([\d&\\])/g, expand);
+    end = matcher.end();
+    checkLength('regexp_replace', result.length);
+    if (!flags.includes('g')) break;
+  }
+  return result + text.slice(end);
+}
+
+function extract(text: string, pattern: string, group = 0n): string | null {
+  const matcher = compile(pattern).matcher(text);
+  return matcher.find() ? groupOf(matcher, Number(group)) : null;
+}
+
+function count(text: string, pattern: string): bigint {
+  let matches = 0n;
+  for (const matcher = compile(pattern).matcher(text); matcher.find();) matches++;
+  return matches;
+}
+
+/** SIMILAR TO has LIKE's wildcards, and the operators of regular expressions other than `.`, `^` and `$`. */
+function similarTo(text: string, pattern: string): boolean {
+  const translated = pattern.replace(/\\(.)|\[[^\]]+\]|[%_.^$]/gsu, (piece, escaped?: string) => {
+    if (piece === '%' || piece === '_') return piece === '%' ? '.*' : '.';
+    return piece.startsWith('[') ? piece : RE2JS.quote(escaped ?? piece);
+  });
+  return compile(translated).matches(text);
+}
+
+export const PATTERN_FUNCTIONS = [
+  define(
+    'regexp_like regexp_matches',
+    'Whether some part matches, with optional flags; `~`, and `~*` to ignore case.',
+    computed(
+      'regexp_like',
+      [TEXT, TEXT, TEXT],
+      BOOLEAN,
+      (text: string, pattern: string, flags?: string) => compile(pattern, flags).test(text),
+      2,
+    ),
+  ),
+  define(
+    'regexp_full_match',
+    'Whether the whole text matches.',
+    computed('regexp_full_match', [TEXT, TEXT], BOOLEAN, (text: string, pattern: string) =>
+      compile(pattern).matches(text),
+    ),
+  ),
+  define(
+    'regexp_replace',
+    'Replaces the first match, or with the flag `g` every one; `\\1` stands for a group.',
+    computed('regexp_replace', [TEXT, TEXT, TEXT, TEXT], TEXT, replace, 3),
+  ),
+  define(
+    'regexp_extract',
+    'The first match, or a group of it; NULL if there is none.',
+    computed('regexp_extract', [TEXT, TEXT, BIGINT], TEXT, extract, 2),
+  ),
+  define(
+    'regexp_substr',
+    'The first match; NULL if there is none.',
+    computed('regexp_substr', [TEXT, TEXT], TEXT, extract),
+  ),
+  define('regexp_count', 'The number of matches.', computed('regexp_count', [TEXT, TEXT], BIGINT, count)),
+  define('similar_to', '`s SIMILAR TO pattern`.', computed('similar_to', [TEXT, TEXT], BOOLEAN, similarTo)),
+];

@@ -1,0 +1,139 @@
+// The views of information_schema, made from the catalog when they are read.
+import type * as ast from '../parser/ast.js';
+import type { Catalog, CatalogEntry } from '../storage/catalog.js';
+import { keyOn, type Table, type TableColumn } from '../storage/table.js';
+import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
+import { didYouMean, foldName } from '../types/names.js';
+import { typeName } from '../types/sql-type.js';
+import { type Cell, listing } from './listing.js';
+import { type Binding, type NamedRelation, Scope } from './scope.js';
+
+const PREFIX = 'information_schema.';
+/** The one catalog and the one schema. */
+const PLACE = ['pleat', 'public'];
+const TABLE = 'table_catalog table_schema table_name';
+const CONSTRAINT = 'constraint_catalog constraint_schema constraint_name';
+
+function yesOrNo(truth: boolean): string {
+  return truth ? 'YES' : 'NO';
+}
+
+function columnsOf(entry: CatalogEntry, binding: Binding): readonly TableColumn[] {
+  if (entry.kind === 'table') return entry.columns;
+  const { columns } = binding.bindQuery(entry.query, new Scope(binding));
+  return entry.columns.map((name, i) => ({ name, type: defined(columns[i]).type, notNull: false }));
+}
+
+function describeColumn({ name, type, notNull, identity, default: initial }: TableColumn, index: number): Cell[] {
+  const sizes =
+    type.kind === 'decimal'
+      ? [null, type.precision, type.scale]
+      : [type.kind === 'text' ? (type.length ?? null) : null, null, null];
+  return [
+    name,
+    index + 1,
+    initial?.source ?? null,
+    yesOrNo(!notNull),
+    typeName(type),
+    ...sizes,
+    yesOrNo(identity !== undefined),
+  ];
+}
+
+function constraintsOf({
+  indexes,
+  foreignKeys,
+  checks,
+}: Table): { name: string; type: string; columns: readonly string[] }[] {
+  return [
+    ...indexes.filter(({ role }) => !role.endsWith('index')).map((key) => ({ ...key, type: key.role.toUpperCase() })),
+    ...foreignKeys.map((key) => ({ ...key, type: 'FOREIGN KEY' })),
+    ...checks.map(({ name }) => ({ name, type: 'CHECK', columns: [] })),
+  ];
+}
+
+const VIEWS: Readonly<
+  Record<string, readonly [heading: string, rows: (catalog: Catalog, binding: Binding) => Cell[][]]>
+> = {
+  schemata: ['catalog_name schema_name', () => [PLACE]],
+  tables: [
+    `${TABLE} table_type`,
+    ({ entries }) => entries.map(({ name, kind }) => [...PLACE, name, kind === 'table' ? 'BASE TABLE' : 'VIEW']),
+  ],
+  views: [
+    `${TABLE} view_definition`,
+    ({ entries }) => entries.flatMap((entry) => (entry.kind === 'view' ? [[...PLACE, entry.name, entry.source]] : [])),
+  ],
+  columns: [
+    `${TABLE} column_name #ordinal_position column_default is_nullable data_type #character_maximum_length #numeric_precision #numeric_scale is_identity`,
+    ({ entries }, binding) =>
+      entries.flatMap((entry) =>
+        columnsOf(entry, binding).map((column, i) => [...PLACE, entry.name, ...describeColumn(column, i)]),
+      ),
+  ],
+  table_constraints: [
+    `${CONSTRAINT} ${TABLE} constraint_type`,
+    ({ tables }) =>
+      tables.flatMap((table) =>
+        constraintsOf(table).map(({ name, type }) => [...PLACE, name, ...PLACE, table.name, type]),
+      ),
+  ],
+  key_column_usage: [
+    `${CONSTRAINT} ${TABLE} column_name #ordinal_position`,
+    ({ tables }) =>
+      tables.flatMap((table) =>
+        constraintsOf(table).flatMap(({ name, columns }) =>
+          columns.map((column, i) => [...PLACE, name, ...PLACE, table.name, column, i + 1]),
+        ),
+      ),
+  ],
+  check_constraints: [
+    `${CONSTRAINT} check_clause`,
+    ({ tables }) => tables.flatMap(({ checks }) => checks.map(({ name, source }) => [...PLACE, name, source])),
+  ],
+  referential_constraints: [
+    `${CONSTRAINT} unique_constraint_name update_rule delete_rule`,
+    (catalog) =>
+      catalog.tables.flatMap((parent) =>
+        catalog
+          .referencesTo(parent.name)
+          .map(({ key }) => [
+            ...PLACE,
+            key.name,
+            keyOn(parent, key.references)?.name ?? null,
+            key.onUpdate.toUpperCase(),
+            key.onDelete.toUpperCase(),
+          ]),
+      ),
+  ],
+  indexes: [
+    `${TABLE} index_name is_unique column_name #ordinal_position`,
+    ({ tables }) =>
+      tables.flatMap((table) =>
+        table.indexes.flatMap(({ name, role, columns }) =>
+          columns.map((column, i) => [...PLACE, table.name, name, yesOrNo(role !== 'index'), column, i + 1]),
+        ),
+      ),
+  ],
+};
+
+/** Undefined for a name outside the information schema. */
+export function informationSchema({ text, at }: ast.Name, binding: Binding): NamedRelation | undefined {
+  if (!foldName(text).startsWith(PREFIX)) return undefined;
+  const name = foldName(text).slice(PREFIX.length);
+  const view = Object.hasOwn(VIEWS, name) ? VIEWS[name] : undefined;
+  if (!view)
+    throw new PleatError(
+      SqlState.undefinedTable,
+      `information_schema has no view ${quoted(name)}${didYouMean(name, Object.keys(VIEWS))}`,
+      at,
+    );
+  const [heading, rowsOf] = view;
+  // A view over this one is among the things listed, and only its columns matter then.
+  if (binding.listsCatalog) return listing(heading, [], binding);
+  return listing(
+    heading,
+    rowsOf(binding.environment.catalog, { ...binding, listsCatalog: true, reads: new Set() }),
+    binding,
+  );
+}

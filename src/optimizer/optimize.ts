@@ -22,8 +22,8 @@ const PASSES: readonly Pass[] = [
   pruneColumns,
 ];
 
-/** What the executor cannot do without. */
-const REQUIRED_PASSES: readonly Pass[] = [expandMarkTests];
+/** What the executor cannot do without. A shared plan runs to its end, which an endless recursion under LIMIT must not. */
+const REQUIRED_PASSES: readonly Pass[] = [inlineSharedPlans, expandMarkTests];
 
 export function optimize(query: QueryPlan, builder: PlanBuilder, settings: Settings, oracle: Oracle): PhysicalQuery {
   const context: Context = { builder, settings, oracle, selectivities: new Map() };

@@ -103,8 +103,10 @@ export abstract class DefinitionGrammar extends ColumnGrammar {
     const what = this.oneOf(0, K.TABLE, K.VIEW, K.INDEX).image.toLowerCase() as ast.Drop['what'];
     const ifExists = this.ifExists(0);
     const names = this.commaList(() => this.SUBRULE(this.identifier), 'a name');
-    const cascade = this.OPTION1(() => this.oneOf(1, K.CASCADE, K.RESTRICT))?.tokenType === K.CASCADE;
-    return { kind: 'drop', what, names, ifExists, cascade, at };
+    const behaviour = this.OPTION1(() =>
+      this.oneOf(1, K.CASCADE, K.RESTRICT).tokenType === K.CASCADE ? 'cascade' : 'restrict',
+    );
+    return { kind: 'drop', what, names, ifExists, behaviour, at };
   });
 
   protected readonly alterTable = this.RULE('alterTable', (): ast.AlterTable => {

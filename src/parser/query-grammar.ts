@@ -14,7 +14,7 @@ import type {
 import { GroupingGrammar } from './grouping-grammar.js';
 import { selectAll } from './make-nodes.js';
 import { CHAIN_LINK } from './token-grammar.js';
-import { Dot, Identifier, K, LeftParen, Star as Asterisk } from './tokens.js';
+import { Dot, Identifier, K, Star as Asterisk } from './tokens.js';
 
 export abstract class QueryGrammar extends GroupingGrammar {
   protected readonly query = this.RULE('query', (): Query =>

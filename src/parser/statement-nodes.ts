@@ -68,7 +68,8 @@ export interface Drop extends Node<'drop'> {
   readonly what: 'table' | 'view' | 'index';
   readonly names: readonly Name[];
   readonly ifExists: boolean;
-  readonly cascade: boolean;
+  /** What happens to things that depend on it, if the statement says. */
+  readonly behaviour?: 'cascade' | 'restrict';
 }
 
 export type ColumnChange =

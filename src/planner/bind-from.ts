@@ -4,6 +4,7 @@ import { blaming, defined, PleatError, quoted, SqlState, unsupported } from '../
 import { foldName } from '../types/names.js';
 import { nearestOnly } from './as-of-join.js';
 import { bindCondition } from './bind-expression.js';
+import { bindView } from './bind-view.js';
 import { bindTableFunction, scanFile } from './bind-table-function.js';
 import { compare } from './coercion.js';
 import { columnsOf, conjuncts, type Expr, readsAny } from './expression.js';
@@ -11,7 +12,7 @@ import { ofOneType } from './functions/conditional-functions.js';
 import { informationSchema } from './information-schema.js';
 import { outputsOf, planReads } from './plan-walk.js';
 import { type Join, join, type Plan, type Scan } from './plan.js';
-import { type Binding, findColumn, type NamedRelation, noSuchColumn, Scope, type ScopeColumn } from './scope.js';
+import { type Binding, findColumn, type NamedRelation, noSuchColumn, type Scope, type ScopeColumn } from './scope.js';
 import { attachSubqueries, filterWithSubqueries, freeColumnsOf } from './subqueries.js';
 
 export interface FromItem {
@@ -58,9 +59,7 @@ export function bindNamed(name: ast.Name, scope: Scope, notIndexed?: boolean): N
   );
   binding.reads.add(key);
   if (entry.kind === 'table') return scanTable(entry, binding, notIndexed);
-  const view = binding.bindQuery(entry.query, new Scope(binding));
-  // Columns that were added to a table after the view was defined are no part of it.
-  return { plan: view.plan, columns: view.columns.slice(0, entry.columns.length), names: entry.columns };
+  return bindView(entry, binding, name.at);
 }
 
 function checkDistinctTables(left: FromItem, right: FromItem, { at }: ast.Join): void {

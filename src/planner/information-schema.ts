@@ -5,8 +5,9 @@ import { keyOn, type Table, type TableColumn } from '../storage/table.js';
 import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
 import { typeName } from '../types/sql-type.js';
+import { tryView } from './bind-view.js';
 import { type Cell, listing } from './listing.js';
-import { type Binding, type NamedRelation, Scope } from './scope.js';
+import type { Binding, NamedRelation } from './scope.js';
 
 const PREFIX = 'information_schema.';
 /** The one catalog and the one schema. */
@@ -20,8 +21,8 @@ function yesOrNo(truth: boolean): string {
 
 function columnsOf(entry: CatalogEntry, binding: Binding): readonly TableColumn[] {
   if (entry.kind === 'table') return entry.columns;
-  const { columns } = binding.bindQuery(entry.query, new Scope(binding));
-  return entry.columns.map((name, i) => ({ name, type: defined(columns[i]).type, notNull: false }));
+  const columns = tryView(entry, binding)?.columns ?? [];
+  return columns.map(({ type }, i) => ({ name: defined(entry.columns[i]), type, notNull: false }));
 }
 
 function describeColumn({ name, type, notNull, identity, default: initial }: TableColumn, index: number): Cell[] {

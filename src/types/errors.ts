@@ -43,6 +43,7 @@ export const SqlState = {
   duplicateTable: '42P07',
   invalidColumnReference: '42P10',
   invalidTableDefinition: '42P16',
+  invalidObjectDefinition: '42P17',
   windowingError: '42P20',
   outOfMemory: '53200',
   programLimitExceeded: '54000',

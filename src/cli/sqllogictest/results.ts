@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import type { JsValue, Result, ResultColumn } from '../../index.js';
 import { formatDecimal, parseDecimal, rescale } from '../../types/decimal.js';
 import { defined } from '../../types/errors.js';
-import { cellText, isNumberColumn } from '../cells.js';
+import { cellText, isNumberColumn, isTextColumn } from '../cells.js';
 import type { QueryRecord } from './records.js';
 
 function spellNumber(value: NonNullable<JsValue>, letter: 'I' | 'R'): string {
@@ -26,14 +26,25 @@ function spell(value: JsValue, column: ResultColumn, letter: string | undefined)
   return value === '' ? '(empty)' : cellText(value, column).replace(/\p{Cc}/gu, '@');
 }
 
+/** SQLite's own runner reads a text under I or R as the number that starts it, or 0. */
+function asLeadingNumber(value: JsValue, column: ResultColumn, letter: string | undefined): string {
+  if (value === null || !isTextColumn(column) || (letter !== 'I' && letter !== 'R'))
+    return spell(value, column, letter);
+  return spellNumber(parseFloat(String(value)) || 0, letter);
+}
+
 function compareRows(a: readonly string[], b: readonly string[]): number {
   const i = a.findIndex((value, column) => value !== b[column]);
   return i < 0 ? 0 : defined(a[i]) < defined(b[i]) ? -1 : 1;
 }
 
 /** After `valuesort`, each value is a row of its own. */
-export function spellRows(result: Result, { types, sort }: QueryRecord): string[][] {
-  const rows = result.arrays().map((row) => row.map((value, i) => spell(value, defined(result.columns[i]), types[i])));
+export function spellRows(result: Result, { types, sort }: QueryRecord, coercesText = false): string[][] {
+  const rows = result
+    .arrays()
+    .map((row) =>
+      row.map((value, i) => (coercesText ? asLeadingNumber : spell)(value, defined(result.columns[i]), types[i])),
+    );
   if (sort === 'nosort') return rows;
   return (sort === 'rowsort' ? rows : rows.flat().map((value) => [value])).sort(compareRows);
 }

@@ -72,7 +72,13 @@ class QueryChecker {
     const result = await this.db.query(record.sql);
     if (result.columns.length !== types.length)
       return `expected ${types.length} columns, but the query gives ${result.columns.length}`;
-    const rows = spellRows(result, record);
+    const differenceOf = (spelled: string[][]): string | undefined =>
+      describeDifference(expected ?? [], linesLike(spelled, expected ?? []));
+    let rows = spellRows(result, record);
+    let difference = differenceOf(rows);
+    // DuckDB's files write I for any column, and SQLite's mean a number by it.
+    if (difference && !differenceOf(spellRows(result, record, true)))
+      [rows, difference] = [spellRows(result, record, true), undefined];
     if (label !== undefined) {
       const hash = hashLine(rows.flat());
       const first = this.labels.get(label) ?? { hash, line };
@@ -80,7 +86,7 @@ class QueryChecker {
       if (first.hash !== hash) return `the result differs from that of line ${first.line}, which has the same label`;
       if (!expected && !this.complete) return undefined;
     }
-    const difference = describeDifference(expected ?? [], linesLike(rows, expected ?? []));
+
     if (!difference || !this.complete) return difference;
     const isLong = this.hashThreshold > 0 && rows.flat().length > this.hashThreshold;
     this.edits.push({ at: record.resultLines, lines: isLong ? [hashLine(rows.flat())] : linesLike(rows, []) });

@@ -102,7 +102,7 @@ function withoutEntry(before: Catalog, name: string, isDropped: (other: string) 
   return catalog;
 }
 
-export async function drop(runner: Runner, { what, names, ifExists, cascade }: ast.Drop): Promise<void> {
+export async function drop(runner: Runner, { what, names, ifExists, behaviour }: ast.Drop): Promise<void> {
   const before = runner.catalog;
   const isDropped = (other: string): boolean => names.some(({ text }) => foldName(text) === foldName(other));
   for (const name of names) {
@@ -112,6 +112,11 @@ export async function drop(runner: Runner, { what, names, ifExists, cascade }: a
     }
     const entry = ifExists ? before.find(name.text) : before.get(name);
     if (entry && entry.kind !== what) throw wrongKind(entry, what, name);
-    if (entry) runner.catalog = blaming(name.at, () => withoutEntry(runner.catalog, entry.name, isDropped, cascade));
+    if (!entry) continue;
+    // As in SQLite, the views over a dropped view stay, and work again once it is back.
+    runner.catalog =
+      what === 'view' && !behaviour
+        ? runner.catalog.without(entry.name)
+        : blaming(name.at, () => withoutEntry(runner.catalog, entry.name, isDropped, behaviour === 'cascade'));
   }
 }

@@ -1,6 +1,8 @@
-// `npm run bench -- SUITE`. It fails if the engines' answers differ.
+// `npm run bench -- SUITE`. It fails if the answers to TPC-H differ, or if memory grows.
 import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError } from 'commander';
+import { runCorpus } from './corpus/suite.js';
+import { runEndurance } from './endurance.js';
 import { runTpch } from './tpch/suite.js';
 
 function positive(text) {
@@ -21,6 +23,21 @@ program
   .option('--only <names...>', 'such as q01 q06')
   .action(async (options) => {
     if (!(await runTpch(options))) process.exitCode = 1;
+  });
+
+program
+  .command('corpus')
+  .description("SQLite's sqllogictest corpus beside native DuckDB")
+  .argument('[folder]', 'where the corpus is', '../shared/data/sqllogictest')
+  .option('--every <count>', 'take one file in so many', positive, 1)
+  .action(runCorpus);
+
+program
+  .command('endurance')
+  .description('memory over many small statements')
+  .option('--statements <count>', 'how many', positive, 1_000_000)
+  .action(async (options) => {
+    if (!(await runEndurance(options))) process.exitCode = 1;
   });
 
 await program.parseAsync();

@@ -3,16 +3,17 @@ import { expect, onTestFinished, test } from 'vitest';
 import { Random } from '../bench/random.js';
 import { asTexts, openReference } from './support/duckdb.js';
 import { database, rowsOf } from './support/fixtures.js';
+import { RandomAnalytics } from './support/random-analytics.js';
 import { RandomSql } from './support/random-sql.js';
 import { setStatements, SETTINGS_MATRIX } from './support/settings-matrix.js';
 
-const SEEDS = Array.from({ length: Number(process.env.PLEAT_SEEDS ?? 16) }, (_, seed) => seed);
+const SEEDS = Array.from({ length: Number(process.env.PLEAT_SEEDS ?? 24) }, (_, seed) => seed);
 const QUERIES_PER_SEED = 30;
 /** Longer queries mostly give no rows, and take long to find that out. */
 const LONGEST_QUERY = 2500;
 
 test.each(SEEDS)('random queries agree for seed %i', async (seed) => {
-  const generator = new RandomSql(new Random(seed));
+  const generator = new (seed % 2 === 0 ? RandomSql : RandomAnalytics)(new Random(seed));
   const setUp = generator.setUp().join(';');
   const reference = await openReference();
   onTestFinished(reference.close);

@@ -37,7 +37,8 @@ export abstract class CallGrammar extends OperandGrammar {
       },
     });
     const ignoreNulls = this.OPTION7({
-      GATE: () => this.sees(2, K.NULLS),
+      // In `lag(abs(x) IGNORE NULLS)` it belongs to the outer call.
+      GATE: () => this.sees(2, K.NULLS) && this.sees(3, K.OVER),
       DEF: () => this.SUBRULE1(this.nullTreatment),
     });
     const over = this.OPTION8({

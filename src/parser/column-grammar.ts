@@ -51,10 +51,10 @@ export abstract class ColumnGrammar extends QueryGrammar {
 
   private readonly identity = this.RULE('identity', (): Identity => {
     this.CONSUME(K.GENERATED);
-    const always = this.OR([
+    const always = this.OR<boolean>([
       { ALT: () => this.phrase(0, [K.ALWAYS], true) },
       { ALT: () => this.phrase(0, [K.BY, K.DEFAULT], false) },
-    ]) as boolean;
+    ]);
     this.CONSUME(K.AS);
     if (this.sees(1, LeftParen)) this.refuse('a generated column', this.LA(1));
     this.CONSUME(K.IDENTITY);

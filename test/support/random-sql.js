@@ -2,7 +2,7 @@
 // doubles are multiples of a quarter, so that their sums do not depend on the order.
 const TEXTS = ['', 'a', 'ab', 'A b', 'é', '日本語', 'twelve bytes', 'thirteen byte', 'thirteen byte s', 'a%_b'];
 
-const TYPES = {
+export const TYPES = {
   int: { sql: 'INTEGER', value: (random) => String(random.between(-3, 6)) },
   big: {
     sql: 'BIGINT',
@@ -25,7 +25,7 @@ const TYPES = {
 const TYPE_NAMES = Object.keys(TYPES);
 const COMPARISONS = ['=', '=', '<>', '<', '<=', '>', '>='];
 
-const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
+export const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 
 export class RandomSql {
   aliases = 0;

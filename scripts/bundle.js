@@ -1,6 +1,7 @@
 // Bundles the package's entries into dist/. Libraries are bundled too, except the run-time dependencies.
 import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { lowerSpread } from './lower-spread.js';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const common = {
@@ -11,6 +12,7 @@ const common = {
   outdir: 'dist',
   external: Object.keys(dependencies),
   logLevel: 'warning',
+  plugins: [lowerSpread],
 };
 
 rmSync('dist', { recursive: true, force: true });

@@ -48,7 +48,7 @@ export class Result<R = Row> {
 
   #eachRow<T>(build: (columns: readonly (readonly JsValue[])[], row: number) => T): T[] {
     const columns = this.columns.map((_, i) => this.#read(i));
-    return Array.from({ length: columns[0]?.length ?? 0 }, (_, row) => build(columns, row));
+    return columns[0]?.map((_, row) => build(columns, row)) ?? [];
   }
 }
 

@@ -2,6 +2,7 @@ import type { Arena } from '../kernels/arena.js';
 import type { PhysicalPlan } from '../optimizer/physical-plan.js';
 import type { Column } from '../planner/expression.js';
 import type { Fragment } from '../storage/row-group-builder.js';
+import { flatMap } from '../types/arrays.js';
 import type { Execution, Stream } from './execution.js';
 import type { FragmentSinkSpec, Gathered } from './fragment-sink.js';
 import { NO_NODE } from './pipeline.js';
@@ -24,19 +25,23 @@ export async function gatherStreams(
 ): Promise<Gathering> {
   const slots = new Slots<Gathered>(arena);
   const sink: FragmentSinkSpec = {
-    ...{ kind: 'fragments', node: NO_NODE, columns, rowGroupSize: execution.settings.row_group_size },
-    ...{ leastSealed: Infinity, enough: Infinity, notNull: [] },
+    kind: 'fragments',
+    node: NO_NODE,
+    columns,
+    rowGroupSize: execution.settings.row_group_size,
+    leastSealed: Infinity,
+    enough: Infinity,
+    notNull: [],
     ...options,
   };
   await execution.drain(streams, sink, slots);
   const { states } = slots;
   return {
-    fragments: slots.all
-      .flatMap(
-        ({ state, arena }) => state?.fragments.map(({ order, fragment }) => ({ ...fragment, order, arena })) ?? [],
-      )
-      .sort((a, b) => a.order - b.order),
-    rowIds: states.flatMap(({ rowIds }) => rowIds),
+    fragments: flatMap(
+      slots.all,
+      ({ state, arena }) => state?.fragments.map(({ order, fragment }) => ({ ...fragment, order, arena })) ?? [],
+    ).sort((a, b) => a.order - b.order),
+    rowIds: flatMap(states, ({ rowIds }) => rowIds),
     rows: states.reduce((sum, { rows }) => sum + rows, 0),
   };
 }

@@ -51,7 +51,7 @@ export function keyDomainSize(pairs: readonly (readonly [Domain, Domain])[]): nu
 
 export class Estimator {
   readonly facts: ColumnFacts;
-  private readonly known = new WeakMap<Plan, number>();
+  private readonly known = new Map<Plan, number>();
 
   constructor(
     private readonly shared: QueryPlan['shared'],

@@ -16,6 +16,7 @@ import {
 } from '../planner/expression.js';
 import { mapInputs, mapPlans, outputsOf } from '../planner/plan-walk.js';
 import { filter, isLimited, type Item, type Join, join, type Plan, type QueryPlan } from '../planner/plan.js';
+import { flatMap } from '../types/arrays.js';
 import { defined } from '../types/errors.js';
 import type { Context, Oracle } from './context.js';
 import { inferFromEqualities, inferFromOr } from './infer-conditions.js';
@@ -108,7 +109,7 @@ class Pusher {
   ): Plan {
     const definitions = new Map<ColumnId, Expr>(items.map(({ column, expr }) => [column.id, expr]));
     const above: Expr[] = [];
-    const below = conditions.flatMap((condition) => {
+    const below = flatMap(conditions, (condition) => {
       const rewritten = substitute(condition, definitions);
       const moves =
         movesTo(condition, passable) && (rewritten === condition || (isSmall(rewritten) && !needsGuard(rewritten)));
@@ -135,7 +136,7 @@ class Pusher {
     const [onLeft, rest] = partition(conditions, (condition) => movesTo(condition, outputsOf(plan.left)));
     const [onRight, onBoth] = partition(rest, (condition) => movesTo(condition, outputsOf(plan.right)));
     const into = (side: Plan, own: readonly Expr[]): Plan =>
-      this.distribute(side, [...own, ...onBoth.flatMap((condition) => inferFromOr(condition, outputsOf(side)))]);
+      this.distribute(side, [...own, ...flatMap(onBoth, (condition) => inferFromOr(condition, outputsOf(side)))]);
     // A condition between the sides can still make an outer join below an inner one.
     const weakened = (side: Plan): Plan =>
       side.kind === 'join' && side.type !== 'mark' ? simplifyOuterJoin(side, onBoth) : side;
@@ -153,7 +154,7 @@ class Pusher {
     const inferred = inferFromEqualities([...onLeft, ...plan.conditions]).filter((condition) =>
       readsAny(condition, right),
     );
-    const implied = own.flatMap((condition) => inferFromOr(condition, right));
+    const implied = flatMap(own, (condition) => inferFromOr(condition, right));
     return filter(
       {
         ...plan,

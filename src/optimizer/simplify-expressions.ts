@@ -19,6 +19,7 @@ import {
 import { mapExpressions, mapInputs, mapPlans } from '../planner/plan-walk.js';
 import type { Plan, QueryPlan } from '../planner/plan.js';
 import { PRIMITIVES } from '../planner/primitives.js';
+import { flatMap } from '../types/arrays.js';
 import { MICROS_PER_DAY } from '../types/calendar.js';
 import { floorDivide } from '../types/decimal.js';
 import { PleatError } from '../types/errors.js';
@@ -90,7 +91,7 @@ function nullAsFalse(expr: Expr): Expr {
 }
 
 export function simplifyConditions(conditions: readonly Expr[], oracle: Oracle): Expr[] {
-  return conditions.flatMap((condition) => conjuncts(nullAsFalse(simplify(condition, oracle))));
+  return flatMap(conditions, (condition) => conjuncts(nullAsFalse(simplify(condition, oracle))));
 }
 
 export function simplifyExpressions(query: QueryPlan, { oracle }: Context): QueryPlan {

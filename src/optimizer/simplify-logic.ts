@@ -1,21 +1,23 @@
 // AND and OR in their simplest forms. Every step holds in three-valued logic.
 import {
   allOf,
+  among,
   anyOf,
   call,
   conjuncts,
   distinctExprs,
   type Expr,
+  ExprMap,
   FALSE,
   isCall,
   isLiteral,
-  keyOf,
   operand,
   TRUE,
 } from '../planner/expression.js';
+import { flatMap } from '../types/arrays.js';
 
 function flatten(name: 'and' | 'or', operands: readonly Expr[]): readonly Expr[] {
-  const flat = operands.flatMap((expr) => (isCall(expr, name) ? expr.args : [expr]));
+  const flat = flatMap(operands, (expr) => (isCall(expr, name) ? expr.args : [expr]));
   return distinctExprs(flat.filter((expr) => !isLiteral(expr, name === 'and')));
 }
 
@@ -26,32 +28,30 @@ export function conjunction(given: readonly Expr[]): Expr {
 
 /** `x = 1 OR x IN (2, 3)` becomes one IN. */
 function mergeMemberships(operands: readonly Expr[]): Expr[] {
-  const groups = new Map<string | Expr, Expr[]>();
+  const groups: Expr[][] = [];
+  const byTested = new ExprMap<Expr[]>();
   for (const expr of operands) {
     const isMembership = isCall(expr, 'in') || (isCall(expr, '=') && operand(expr, 1).kind === 'literal');
-    const key = isMembership ? keyOf(operand(expr)) : expr;
-    if (groups.has(key)) groups.get(key)?.push(expr);
-    else groups.set(key, [expr]);
+    const group = isMembership ? byTested.get(operand(expr)) : undefined;
+    if (group) group.push(expr);
+    else groups.push(isMembership ? byTested.add(operand(expr), [expr]) : [expr]);
   }
-  return [...groups.values()].map((group) => {
+  return groups.map((group) => {
     const [first = FALSE] = group;
     if (group.length === 1 || first.kind !== 'call') return first;
-    return call('in', [operand(first), ...group.flatMap((expr) => (expr.kind === 'call' ? expr.args.slice(1) : []))]);
+    return call('in', [operand(first), ...flatMap(group, (expr) => (expr.kind === 'call' ? expr.args.slice(1) : []))]);
   });
 }
 
 /** `(a AND b) OR (a AND c)` becomes `a AND (b OR c)`, which frees `a` to be a join key or a filter. */
 function factor(operands: readonly Expr[]): Expr | undefined {
   const branches = operands.map(conjuncts);
-  const common = branches.reduce((shared, branch) => {
-    const keys = new Set(shared.length > 0 ? branch.map(keyOf) : []);
-    return shared.filter((expr) => keys.has(keyOf(expr)));
-  });
+  const common = branches.reduce((shared, branch) => (shared.length > 0 ? shared.filter(among(branch)) : shared));
   if (common.length === 0) return undefined;
-  const keys = new Set(common.map(keyOf));
+  const isCommon = among(common);
   return conjunction([
     ...common,
-    disjunction(branches.map((branch) => allOf(branch.filter((expr) => !keys.has(keyOf(expr)))))),
+    disjunction(branches.map((branch) => allOf(branch.filter((expr) => !isCommon(expr))))),
   ]);
 }
 

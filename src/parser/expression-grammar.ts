@@ -5,15 +5,17 @@ import { type BinaryOperator, type ComparisonOperator, type Expression, NEGATED 
 import { CallGrammar } from './call-grammar.js';
 import { call, selectAll } from './make-nodes.js';
 import { CHAIN_LINK } from './token-grammar.js';
-import { Comparison, DoubleColon, Identifier, K, Minus, Operator, Plus } from './tokens.js';
+import { Comparison, DoubleColon, Identifier, K, Operator, Sign } from './tokens.js';
 
-const BINDING: Readonly<Record<string, number>> = {
-  ...{ '||': 1, '&': 1, '|': 1, '<<': 1, '>>': 1, '~': 1, '~*': 1, '!~': 1, '!~*': 1 },
-  ...{ '+': 2, '-': 2, '*': 3, '/': 3, '%': 3, '^': 4 },
-};
+const BINDING = new Map(
+  Object.entries({
+    ...{ '||': 1, '&': 1, '|': 1, '<<': 1, '>>': 1, '~': 1, '~*': 1, '!~': 1, '!~*': 1 },
+    ...{ '+': 2, '-': 2, '*': 3, '/': 3, '%': 3, '^': 4 },
+  }),
+);
 
 function bindingOf(token: IToken): number {
-  return BINDING[token.image] ?? 0;
+  return BINDING.get(token.image) ?? 0;
 }
 
 function comparisonOf({ image }: IToken): ComparisonOperator {
@@ -24,13 +26,15 @@ function negatedIf(negated: boolean, operand: Expression): Expression {
   return negated ? { kind: 'not', operand, at: operand.at } : operand;
 }
 
-const OPERATOR_FUNCTIONS: Partial<Record<string, string>> = {
-  ...{ '^': 'power', '&': 'bitand', '|': 'bitor', '<<': 'shift_left', '>>': 'shift_right' },
-  ...{ '~': 'regexp_like', '~*': 'regexp_like', '!~': 'regexp_like', '!~*': 'regexp_like' },
-};
+const OPERATOR_FUNCTIONS = new Map(
+  Object.entries({
+    ...{ '^': 'power', '&': 'bitand', '|': 'bitor', '<<': 'shift_left', '>>': 'shift_right' },
+    ...{ '~': 'regexp_like', '~*': 'regexp_like', '!~': 'regexp_like', '!~*': 'regexp_like' },
+  }),
+);
 
 function operation(operator: string, left: Expression, right: Expression, at: Position): Expression {
-  const name = OPERATOR_FUNCTIONS[operator];
+  const name = OPERATOR_FUNCTIONS.get(operator);
   if (name === undefined) return { kind: 'binary', operator: operator as BinaryOperator, left, right, at };
   const flags: Expression | undefined = operator.endsWith('*') ? { kind: 'string', text: 'i', at } : undefined;
   return negatedIf(operator.startsWith('!'), call(name, [left, right, flags], at));
@@ -217,7 +221,7 @@ export abstract class ExpressionGrammar extends CallGrammar {
     const signs: IToken[] = [];
     const { depth } = this;
     this.MANY(() => {
-      signs.push(this.oneOf(0, Plus, Minus));
+      signs.push(this.CONSUME(Sign));
       this.descend();
     });
     let result = this.SUBRULE(this.operand);

@@ -7,7 +7,7 @@ let lexer: Lexer | undefined;
 function scan(text: string): { tokens: IToken[]; problem?: { offset: number; message: string; open: boolean } } {
   lexer ??= new Lexer(VOCABULARY, { positionTracking: 'onlyOffset', recoveryEnabled: false, skipValidations: true });
   const { tokens, errors } = lexer.tokenize(text);
-  for (const [i, token] of tokens.entries()) {
+  for (let i = 0, token; (token = tokens[i]); i++) {
     const offset = token.startOffset;
     if (token.tokenType === OpenComment)
       return { tokens, problem: { offset, message: 'this comment has no end', open: true } };

@@ -15,6 +15,7 @@ import {
   LeftParen,
   NumberLiteral,
   Parameter,
+  PlainName,
   StringLiteral,
 } from './tokens.js';
 import { isTypeName, resolveType, TypeGrammar } from './type-grammar.js';
@@ -49,6 +50,11 @@ export abstract class OperandGrammar extends TypeGrammar {
     const called = (): boolean => this.sees(2, LeftParen);
     this.operands ??= [
       { ALT: () => this.SUBRULE(this.literal) },
+      // Gates are tried in order, so the commonest case has one that comes early.
+      {
+        GATE: () => this.LA(1).tokenType === PlainName && !this.sees(2, LeftParen, StringLiteral),
+        ALT: () => this.SUBRULE1(this.columnReference),
+      },
       {
         GATE: () => this.seesQuery(2),
         ALT: () => ({ kind: 'subquery', at: this.here(), query: this.SUBRULE(this.subquery) }),

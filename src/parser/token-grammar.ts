@@ -96,7 +96,8 @@ export abstract class TokenGrammar extends EmbeddedActionsParser {
 
   protected sees(ahead: number, ...types: TokenType[]): boolean {
     const token = this.LA(ahead);
-    return types.some((type) => tokenMatcher(token, type));
+    for (const type of types) if (tokenMatcher(token, type)) return true;
+    return false;
   }
 
   /** Consumes a token if it is next. `index` tells apart the uses in one rule. */

@@ -15,6 +15,8 @@ export const Comparison = category('Comparison', 'a comparison');
 /** The operators that bind tighter than comparisons. */
 export const Operator = category('Operator', 'an operator');
 
+export const Sign = category('Sign', 'a sign');
+
 export const RESERVED_WORDS = [
   ...['ALL', 'AND', 'ANY', 'AS', 'ASC', 'BETWEEN', 'CASE', 'CAST', 'CHECK', 'CONSTRAINT', 'CREATE', 'CROSS'],
   ...['DEFAULT', 'DESC', 'DISTINCT', 'ELSE', 'END', 'EXCEPT', 'EXISTS', 'FALSE', 'FETCH', 'FOR', 'FOREIGN'],
@@ -77,8 +79,8 @@ export const DoubleColon = symbol('DoubleColon', '::');
 export const Arrow = createToken({ name: 'Arrow', label: '"=>"', pattern: /=>|:=/ });
 export const Equals = createToken({ name: 'Equals', label: '"="', pattern: /==?/, categories: [Comparison] });
 export const Star = symbol('Star', '*', Operator);
-export const Plus = symbol('Plus', '+', Operator);
-export const Minus = symbol('Minus', '-', Operator);
+export const Plus = symbol('Plus', '+', Operator, Sign);
+export const Minus = symbol('Minus', '-', Operator, Sign);
 
 /** In the order in which the lexer tries them. */
 export const VOCABULARY: TokenType[] = [
@@ -88,5 +90,5 @@ export const VOCABULARY: TokenType[] = [
   createToken({ name: 'OtherOperator', pattern: /\|\||<<|>>|!?~\*?|[/%^&|]/, categories: [Operator] }),
   createToken({ name: 'Inequality', pattern: /<>|!=|<=|>=|<|>/, categories: [Comparison] }),
 
-  ...[Word, Identifier, Comparison, Operator, ...KEYWORDS.values()],
+  ...[Word, Identifier, Comparison, Operator, Sign, ...KEYWORDS.values()],
 ];

@@ -1,5 +1,6 @@
 // One SELECT, in SQL's order: FROM, WHERE, grouping, HAVING, windows, QUALIFY, the select list, DISTINCT, ORDER BY.
 import type * as ast from '../parser/ast.js';
+import { flatMap } from '../types/arrays.js';
 import { defined, PleatError, type Position, quoted, SqlState } from '../types/errors.js';
 import { foldName } from '../types/names.js';
 import { bindCondition, bindExpression } from './bind-expression.js';
@@ -40,7 +41,7 @@ function outputName({ alias, expression, source }: ast.SelectExpression, scope: 
 }
 
 function bindSelectList(items: readonly ast.SelectItem[], scope: Scope): SelectOutput[] {
-  return items.flatMap((item) => {
+  return flatMap(items, (item) => {
     if (item.kind === 'star') return expandStar(item, scope);
     const expr = bindExpression(item.expression, scope);
     if (item.alias) scope.aliases.set(foldName(item.alias.text), item.expression);

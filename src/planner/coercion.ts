@@ -16,6 +16,7 @@ export function integerLiteral(value: bigint): Literal {
 
 /** Exact where it can be; DOUBLE with an exponent or more than 38 digits. */
 export function numberLiteral(text: string): Literal {
+  if (/^-?\d{1,15}$/.test(text)) return integerLiteral(BigInt(Number(text)));
   const digits = /e/i.test(text) || text.length > 80 ? undefined : parseDecimal(text.trim());
   const precision = digits ? Math.max(absolute(digits.unscaled).toString().length, digits.scale) : Infinity;
   if (!digits || precision > types.MAX_PRECISION)

@@ -1,5 +1,6 @@
 // Bound expressions: every node has its type, and every conversion is an explicit cast.
 import type { ComparisonOperator } from '../parser/ast.js';
+import { flatMap } from '../types/arrays.js';
 import { defined } from '../types/errors.js';
 import { formatLiteral } from '../types/format-value.js';
 import { BOOLEAN, sameType, type SqlType, typeName } from '../types/sql-type.js';
@@ -81,13 +82,13 @@ export function anyOf(conditions: readonly Expr[]): Expr {
 }
 
 export function conjuncts(expr: Expr): readonly Expr[] {
-  return isCall(expr, 'and') ? expr.args.flatMap(conjuncts) : isLiteral(expr, true) ? [] : [expr];
+  return isCall(expr, 'and') ? flatMap(expr.args, conjuncts) : isLiteral(expr, true) ? [] : [expr];
 }
 
 export function mapArgs(expr: Expr, change: (arg: Expr) => Expr): Expr {
   if (expr.kind !== 'call') return expr;
   const args = expr.args.map(change);
-  return args.every((arg, i) => arg === expr.args[i]) ? expr : { ...expr, args };
+  return args.every((arg, i) => arg === expr.args[i]) ? expr : call(expr.name, args, expr.type);
 }
 
 export function substitute(expr: Expr, replacements: ReadonlyMap<ColumnId, Expr>): Expr {
@@ -146,8 +147,38 @@ export function keyOf(expr: Expr): string {
   return key;
 }
 
+/** Up to this many expressions, comparing them is quicker than making their keys. */
+const MOST_COMPARED = 24;
+
+/** A map in which expressions that are the same are one key. */
+export class ExprMap<V> {
+  private readonly few: { readonly expr: Expr; readonly value: V }[] = [];
+  private more: Map<string, V> | undefined;
+
+  get(expr: Expr): V | undefined {
+    for (const entry of this.few) if (sameExpr(entry.expr, expr)) return entry.value;
+    return this.more?.get(keyOf(expr));
+  }
+
+  /** The expression must not be there yet. */
+  add(expr: Expr, value: V): V {
+    if (this.few.length < MOST_COMPARED) this.few.push({ expr, value });
+    else (this.more ??= new Map()).set(keyOf(expr), value);
+    return value;
+  }
+}
+
 export function distinctExprs<T extends Expr>(exprs: readonly T[]): readonly T[] {
-  return exprs.length < 2 ? exprs : [...new Map(exprs.map((expr) => [keyOf(expr), expr])).values()];
+  if (exprs.length < 2) return exprs;
+  const seen = new ExprMap<true>();
+  return exprs.filter((expr) => !seen.get(expr) && seen.add(expr, true));
+}
+
+/** A test of whether an expression is one of `exprs`. */
+export function among(exprs: readonly Expr[]): (expr: Expr) => boolean {
+  const members = new ExprMap<true>();
+  for (const expr of exprs) if (!members.get(expr)) members.add(expr, true);
+  return (expr) => members.get(expr) === true;
 }
 
 /** A copy of a smaller expression costs little, and leaves the optimizer more to see. */

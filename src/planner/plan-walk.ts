@@ -1,6 +1,6 @@
 // The parts of a plan node, whatever its kind.
 import { type Column, type ColumnId, columnsOf, type ColumnSet, type Expr, readsAny } from './expression.js';
-import type { Item, Plan, QueryPlan } from './plan.js';
+import type { Item, Plan, QueryPlan, SharedPlan } from './plan.js';
 
 export function inputsOf(plan: Plan): readonly Plan[] {
   if (plan.kind === 'join') return [plan.left, plan.right];
@@ -8,19 +8,25 @@ export function inputsOf(plan: Plan): readonly Plan[] {
   return 'input' in plan ? [plan.input] : [];
 }
 
+/** A node whose inputs stay the same is kept, and with it all that is cached about it. */
 export function mapInputs(plan: Plan, change: (input: Plan) => Plan): Plan {
-  if (plan.kind === 'join') return { ...plan, left: change(plan.left), right: change(plan.right) };
+  if (plan.kind === 'join') {
+    const left = change(plan.left);
+    const right = change(plan.right);
+    return left === plan.left && right === plan.right ? plan : { ...plan, left, right };
+  }
   if ('inputs' in plan)
     return { ...plan, inputs: plan.inputs.map((input) => ({ ...input, plan: change(input.plan) })) };
-  return 'input' in plan ? { ...plan, input: change(plan.input) } : plan;
+  if (!('input' in plan)) return plan;
+  const input = change(plan.input);
+  return input === plan.input ? plan : { ...plan, input };
 }
 
 /** Changes the main plan and every shared one. */
 export function mapPlans(query: QueryPlan, change: (plan: Plan) => Plan): QueryPlan {
-  const shared = new Map(
-    [...query.shared].map(([id, definition]) => [id, { ...definition, plan: change(definition.plan) }]),
-  );
-  return { ...query, shared, plan: change(query.plan) };
+  const shared = new Map<number, SharedPlan>();
+  for (const [id, definition] of query.shared) shared.set(id, { ...definition, plan: change(definition.plan) });
+  return { columns: query.columns, shared, plan: change(query.plan) };
 }
 
 /** Changes the node's own expressions, not those of its inputs. */
@@ -49,7 +55,9 @@ export function mapExpressions(plan: Plan, change: (expr: Expr) => Expr): Plan {
   }
 }
 
-export function expressionsOf(plan: Plan): Expr[] {
+export function expressionsOf(plan: Plan): readonly Expr[] {
+  if (plan.kind === 'filter') return plan.conditions;
+  if (plan.kind === 'compute') return plan.items.map(({ expr }) => expr);
   const found: Expr[] = [];
   mapExpressions(plan, (expr) => {
     found.push(expr);
@@ -95,6 +103,7 @@ function listOutputs(plan: Plan): Column[] {
 const outputs = new WeakMap<Plan, Columns>();
 
 export function outputsOf(plan: Plan): Columns {
+  if (plan.kind === 'filter' || plan.kind === 'order') return outputsOf(plan.input);
   let columns = outputs.get(plan);
   if (!columns) outputs.set(plan, (columns = columnsOf(listOutputs(plan))));
   return columns;

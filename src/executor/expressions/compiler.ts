@@ -3,7 +3,7 @@ import { Lane, NO_ROW } from '../../kernels/assembly/abi.js';
 import { laneOf } from '../../kernels/lanes.js';
 import { kernels } from '../../kernels/runtime.js';
 import type { Vector, Workspace } from '../../kernels/vector.js';
-import { type Expr, keyOf } from '../../planner/expression.js';
+import { type Expr, ExprMap } from '../../planner/expression.js';
 import { type Batch, vectorOf } from '../batch.js';
 import { constant } from './constant.js';
 import type { Compiler, Evaluator } from './evaluator.js';
@@ -25,7 +25,7 @@ function oncePerBatch(evaluate: Evaluator): Evaluator {
 
 /** The expressions of one compiler must all be given the same batch: what they share is computed once. */
 export class ExpressionCompiler implements Compiler {
-  private readonly compiled = new Map<string, Evaluator>();
+  private readonly compiled = new ExprMap<Evaluator>();
 
   constructor(readonly workspace: Workspace) {}
 
@@ -64,9 +64,6 @@ export class ExpressionCompiler implements Compiler {
       const fits = typeof value === 'bigint' && BigInt.asIntN(64, value) === value;
       return constant(value, fits ? Lane.Int : laneOf(type), this.workspace);
     }
-    const key = keyOf(expr);
-    let evaluate = this.compiled.get(key);
-    if (!evaluate) this.compiled.set(key, (evaluate = oncePerBatch(IMPLEMENTATIONS[expr.name](expr, this))));
-    return evaluate;
+    return this.compiled.get(expr) ?? this.compiled.add(expr, oncePerBatch(IMPLEMENTATIONS[expr.name](expr, this)));
   }
 }

@@ -11,6 +11,7 @@ import { ROW_ID, type SourceColumn } from '../../planner/plan.js';
 import type { Pins } from '../../storage/buffer-pool.js';
 import type { Fragment } from '../../storage/row-group-builder.js';
 import type { RowGroup, Table } from '../../storage/table.js';
+import { flatMap } from '../../types/arrays.js';
 import { defined } from '../../types/errors.js';
 import type { ColumnKeyFilter } from './scan-filters.js';
 import type { GroupSpan, TableSourceSpec } from './table-source.js';
@@ -42,7 +43,7 @@ export function planScan(node: Scan, keyFilters: readonly ColumnKeyFilter[], enc
     return { condition, range: range?.column.id === rowId ? undefined : range };
   });
   const others = tests.filter(({ range }) => !range?.exact).map(({ condition }) => condition);
-  const ranges = tests.flatMap(({ range }) => range ?? []);
+  const ranges = tests.map(({ range }) => range).filter((range) => range !== undefined);
   return {
     filters: {
       ranges: intersectRanges(ranges.filter(({ exact }) => exact)),
@@ -87,7 +88,7 @@ export function spansOfTable(
   pins: Pins,
   candidatesOf?: (group: RowGroup) => readonly number[] | undefined,
 ): GroupSpan[] {
-  return table.rowGroups.flatMap((rowGroup, group) => {
+  return flatMap(table.rowGroups, (rowGroup, group) => {
     const { rows, segments, deleted } = rowGroup;
     if (!mayMatch(zones, columns, (index) => defined(segments[index]))) return [];
     const candidates = candidatesOf?.(rowGroup);
@@ -110,7 +111,7 @@ export function spansOfFragments(
   to = Infinity,
 ): GroupSpan[] {
   let before = 0;
-  return fragments.flatMap(({ rows, segments }, group) => {
+  return flatMap(fragments, ({ rows, segments }, group) => {
     const first = Math.max(from - before, 0);
     const count = Math.min(to - before, rows) - first;
     before += rows;
@@ -119,7 +120,7 @@ export function spansOfFragments(
       max: readI64(defined(segments[index]) + SegmentField.Max),
     });
     if (count <= 0 || !mayMatch(zones, columns, zoneOf)) return [];
-    return { group, first, count, segments: columns.map(({ index }) => defined(segments[index])), deleted: 0 };
+    return [{ group, first, count, segments: columns.map(({ index }) => defined(segments[index])), deleted: 0 }];
   });
 }
 

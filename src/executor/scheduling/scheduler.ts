@@ -29,7 +29,7 @@ export class Slots<State> {
   ) {}
 
   get states(): State[] {
-    return this.all.flatMap(({ state }) => (state === undefined ? [] : [state]));
+    return this.all.map(({ state }) => state).filter((state) => state !== undefined);
   }
 
   at(index: number): Slot<State> {

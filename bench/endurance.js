@@ -41,7 +41,7 @@ export async function runEndurance({ statements }) {
     collectGarbage();
     const { heapUsed, rss } = process.memoryUsage();
     sizes.push(rss);
-    print([String(n), ...[db.memoryUsed, heapUsed, rss].map((bytes) => (bytes / 1e6).toFixed(1))]);
+    print([String(n), ...[db.memoryUsed, heapUsed, rss].map((bytes) => (bytes / 1e6).toFixed(2))]);
   }
   await db.close();
   return sizes.at(-1) <= MOST_GROWTH * sizes[0];

@@ -21,6 +21,10 @@ describe('detection', () => {
     ]);
   });
 
+  test('keeps as text the digits that a double would lose', async () => {
+    expect(await read('x\n0.12345678901234567891\n')).toEqual(['x TEXT', ['0.12345678901234567891']]);
+  });
+
   test('finds that there is no header', async () => {
     expect(await read('1|a|\n2|b|\n')).toEqual(['column0 BIGINT,column1 TEXT', [1, 'a'], [2, 'b']]);
   });
@@ -43,6 +47,25 @@ describe('detection', () => {
       ['1', 'a:b'],
       [null, '2'],
     ]);
+  });
+});
+
+describe('COPY', () => {
+  async function load(contents) {
+    const db = await database('CREATE TABLE t (k INTEGER, n INTEGER)');
+    await db.exec(`COPY t FROM '${temporaryFile('a.csv', contents)}'`);
+    return rowsOf(db, 'FROM t');
+  }
+
+  test.each(['K,n\n1,2', 'key,number\n1,2', '1,2'])('finds the header, if any, of %j', async (contents) => {
+    expect(await load(contents)).toEqual([[1, 2]]);
+  });
+
+  test.each([
+    ['n,k\n1,2', /the header has the columns in another order/],
+    ['x,1\n1,2', /line 1, column "k".*HEADER/],
+  ])('neither drops nor misreads the first row of %j', async (contents, message) => {
+    await expect(load(contents)).rejects.toThrow(message);
   });
 });
 
@@ -69,6 +92,14 @@ describe('a bad file', () => {
     await expect(copy).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
     expect(await rowsOf(db, 'SELECT count(*) FROM t')).toEqual([[0]]);
     expect(db.memoryUsed).toBe(0);
+  });
+
+  test.each([
+    ['1', '1.5'],
+    ['1', '007'],
+    ['2024-01-01', '2024-01-01 10:00:00'],
+  ])('in which %s is followed late by %s loses nothing silently', async (early, late) => {
+    await expect(read(`k\n${`${early}\n`.repeat(30000)}${late}\n`)).rejects.toThrow(/line 30002/);
   });
 
   test('with a late value of another type names the option that helps', async () => {

@@ -67,6 +67,14 @@ describe('results', () => {
 });
 
 describe('parameters', () => {
+  test('are of one style, and are copied when the call is made', async () => {
+    const [db, values] = [await database(), [1]];
+    const pending = rowsOf(db, 'SELECT ?', values);
+    values[0] = 2;
+    expect(await pending).toEqual([[1]]);
+    await expect(db.query('SELECT ?, $1', [1])).rejects.toThrow(/must all be/);
+  });
+
   test('are values, never SQL', async () => {
     expect(await rowsOf(await database(), 'SELECT $2, $1 LIMIT $3', ["'; --", 2.5, 1])).toEqual([[2.5, "'; --"]]);
   });
@@ -163,4 +171,12 @@ describe.each([1, 3])('on %i threads', (threads) => {
     const db = await database('SET parallel_threshold = 0', { threads });
     await expect(db.query('SELECT range::SMALLINT FROM range(900000)')).rejects.toThrow(/^32768 is out/);
   });
+});
+
+test.each([
+  "SELECT max('a text too long to be inline ' || lpad(range::TEXT, 7, '0')) FROM range(500000)",
+  'SELECT EXISTS (FROM range(20000000))',
+])('%s needs little memory', async (sql) => {
+  const db = await database('', { memoryLimit: '4MB', threads: 1 });
+  expect((await db.query(sql)).rowCount).toBe(1);
 });

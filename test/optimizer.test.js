@@ -11,7 +11,8 @@ beforeAll(async () => {
     CREATE TABLE big AS SELECT range AS id, range % 1000 AS mid_id, range % 10 AS ten, range % 10 * 2 AS twice,
       'n' || range AS name, range * 1000003 AS sparse, nullif(range % 5, 0) AS maybe FROM range(50000);
     CREATE TABLE mid AS SELECT range AS m, range % 20 AS small_id, DATE '2020-01-01' + range AS day FROM range(1000);
-    CREATE TABLE small AS SELECT range AS s, range::TEXT AS label FROM range(20)`);
+    CREATE TABLE small AS SELECT range AS s, range::TEXT AS label FROM range(20);
+    CREATE INDEX ON big (sparse)`);
 });
 
 afterAll(() => db.close());
@@ -61,6 +62,20 @@ const RULES = [
     'FROM (FROM big ORDER BY name) WHERE ten = 3',
     'FROM (FROM big ORDER BY name LIMIT 5) WHERE ten = 3',
   ],
+  [
+    'pushdown through a window',
+    /Scan big .*where/,
+    'FROM (SELECT ten, id, rank() OVER (PARTITION BY ten ORDER BY id) FROM big) WHERE ten = 3',
+    'FROM (SELECT ten, id, rank() OVER (PARTITION BY ten ORDER BY id) FROM big) WHERE id = 3',
+  ],
+  ['a range join', /RangeJoin/, 'FROM big JOIN mid ON id BETWEEN m AND m + 2', 'FROM big JOIN mid ON id <> m'],
+  [
+    'a range within a key',
+    /RangeJoin/,
+    'FROM big JOIN mid ON ten = small_id AND id < m',
+    'FROM big JOIN mid ON mid_id = m AND id < small_id',
+  ],
+  ['an index look-up', /IndexScan/, 'FROM big WHERE sparse IN (0, 1000003)', 'FROM big WHERE sparse > 1000003'],
   [
     'inference from equalities',
     /Scan mid .*where m < 5/,

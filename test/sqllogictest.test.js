@@ -46,6 +46,16 @@ describe('the runner', () => {
     expect(status).toBe(1);
   });
 
+  test('reads text under I as the number that starts it', async () => {
+    expect((await run("query II\nSELECT '12 monkeys', 'none'\n----\n12\n0")).stdout).toMatch(/^1 passed, 0 failed/);
+  });
+
+  test('runs files at once, and reports on them in order', async () => {
+    const slow = temporaryFile('a.test', 'query I\nSELECT count(DISTINCT range) FROM range(2000000)\n----\n1');
+    const { stdout } = await pleat(['sqllogictest', '-j', '2', slow, temporaryFile('b.test', 'statement ok\nx')]);
+    expect(stdout).toMatch(/^FAIL .*a\.test:1\n[^]*FAIL .*b\.test:1\n[^]*0 passed, 2 failed/);
+  });
+
   test('fails for a missing file', async () => {
     expect(await pleat(['sqllogictest', 'absent.test'])).toMatchObject({
       status: 1,

@@ -5,7 +5,7 @@ import { openDuckDb, openPleat } from '../engines.js';
 import { describeMachine, firstDifference, tablePrinter } from '../measure.js';
 import { statementsOf } from './records.js';
 
-/** Without these DuckDB gives other answers than the corpus expects. One thread is its quickest for small tables. */
+/** Without these DuckDB gives other answers than the corpus expects.  Pleat too runs these on one thread. */
 const DUCKDB_SETTINGS = 'SET integer_division = true; SET ieee_floating_point_ops = false; SET threads = 1';
 
 /** For each statement its time, and its rows unless it failed. */
@@ -63,7 +63,7 @@ export async function runCorpus(folder, { every }) {
   const none = () => ({ count: 0, pleat: 0, duckDb: 0, pleatRefused: 0, duckDbRefused: 0, differing: 0 });
   const report = (name, { count, pleat, duckDb }) => {
     const rates = [pleat, duckDb].map((milliseconds) => ((count / milliseconds) * 1000).toFixed(0));
-    print([name.replace('random/', ''), String(count), ...rates, (duckDb / pleat).toFixed(2)]);
+    print([name, String(count), ...rates, (duckDb / pleat).toFixed(2)]);
   };
   const all = none();
   for (const [group, paths] of chooseFiles(folder, every)) {

@@ -9,8 +9,8 @@ export async function openPleat() {
   const db = await connect();
   return {
     name: 'Pleat',
-    async run(sql) {
-      const result = await db.query(sql);
+    async run(sql, options) {
+const result = await db.query(sql, [], options);
       return () => result.arrays();
     },
     memoryUsed: () => db.memoryUsed,

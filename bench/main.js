@@ -1,8 +1,9 @@
-// `npm run bench -- SUITE`. It fails if the answers to TPC-H differ, or if memory grows.
+// `npm run bench -- SUITE`. It fails if the answers to TPC-H or to the pair queries differ, or if memory grows.
 import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError } from 'commander';
 import { runCorpus } from './corpus/suite.js';
 import { runEndurance } from './endurance.js';
+import { runPairs } from './pairs/suite.js';
 import { runTpch } from './tpch/suite.js';
 
 function positive(text) {
@@ -23,6 +24,17 @@ program
   .option('--only <names...>', 'such as q01 q06')
   .action(async (options) => {
     if (!(await runTpch(options))) process.exitCode = 1;
+  });
+
+program
+  .command('pairs')
+  .description('join-project and triangles, beside native DuckDB and the hash join')
+  .argument('[folder]', 'where fimi/ and graphs/ are', '../shared/data')
+  .option('--runs <count>', 'timed runs of each query', positive, 5)
+  .option('--only <words...>', 'the cases whose names have one of these')
+  .option('--kernels', 'compare the pair kernels instead')
+  .action(async (folder, options) => {
+    if (!(await runPairs(folder, options))) process.exitCode = 1;
   });
 
 program

@@ -1,11 +1,10 @@
 // Takes one statement through the planner, the optimizer and the executor, starting from one snapshot.
-import { executeQuery, executeWrite, type Written } from '../executor/execute.js';
+import { executeQuery, executeWrite, forecastQuery, type Written } from '../executor/execute.js';
 import type { Resources } from '../executor/execution.js';
 import { updateIndexes } from '../executor/indexes/hash-index.js';
 import { DataOracle } from '../executor/oracle.js';
 import { Profile } from '../executor/profile.js';
-import { sniffCsv } from '../formats/csv-sniffer.js';
-import type { CsvRequest, CsvSource } from '../formats/csv-source.js';
+import { describeFile, type FileRequest, type FileSource } from '../formats/file-source.js';
 import { explain } from '../optimizer/explain.js';
 import { optimize } from '../optimizer/optimize.js';
 import type { PhysicalQuery } from '../optimizer/physical-plan.js';
@@ -34,7 +33,7 @@ import { checkViewsOf } from './schema/dependencies.js';
 
 /** Binding is synchronous, so it gives up at a file that has not been looked at, and starts again afterwards. */
 class UnknownFile extends Error {
-  constructor(readonly request: CsvRequest) {
+  constructor(readonly request: FileRequest) {
     super(request.path);
   }
 }
@@ -53,7 +52,7 @@ function withAdvancedIdentities(table: Table, changes: Table): Table {
 
 export class StatementRun implements Runner {
   private readonly oracle: DataOracle;
-  private readonly files = new Map<string, CsvSource>();
+  private readonly files = new Map<string, FileSource>();
   private readonly now = BigInt(Date.now()) * 1000n;
 
   constructor(
@@ -62,7 +61,7 @@ export class StatementRun implements Runner {
     private readonly parameters: ParameterSet,
     private readonly conversions: ConversionOptions,
   ) {
-    this.oracle = new DataOracle(resources.arena, resources.pins);
+    this.oracle = new DataOracle(resources);
   }
 
   async run(statement: ast.Statement, extra?: Table): Promise<Result> {
@@ -80,7 +79,7 @@ export class StatementRun implements Runner {
       now: this.now,
       parameter: (key) => this.parameters.bind(key),
       evaluate: (expr) => this.oracle.evaluate(expr),
-      describeCsv: (request) => {
+      describeFile: (request) => {
         const source = this.files.get(JSON.stringify(request));
         if (!source) throw new UnknownFile(request);
         return source;
@@ -92,7 +91,7 @@ export class StatementRun implements Runner {
       } catch (error) {
         if (!(error instanceof UnknownFile)) throw error;
         const scratch = arena.child();
-        const source = await sniffCsv(error.request, platform, scratch, () => {
+        const source = await describeFile(error.request, platform, scratch, () => {
           scheduler.checkCancelled();
         });
         this.files.set(JSON.stringify(error.request), source);
@@ -115,7 +114,7 @@ export class StatementRun implements Runner {
       case 'copy':
       case 'create table as': {
         const plan = await this.plan(statement, extra);
-        return this.execute(statement, plan, this.optimize(plan));
+        return this.execute(statement, plan, await this.optimize(plan));
       }
       case 'explain':
         return this.explain(statement.statement, statement.analyze);
@@ -150,7 +149,7 @@ export class StatementRun implements Runner {
     return plan;
   }
 
-  private optimize({ query, builder }: StatementPlan): PhysicalQuery {
+  private optimize({ query, builder }: StatementPlan): Promise<PhysicalQuery> {
     return optimize(query, builder, this.resources.settings, this.oracle);
   }
 
@@ -177,7 +176,7 @@ export class StatementRun implements Runner {
     const returning = await this.bind((environment) =>
       planReturning(statement, returnedRows(write, changes), { ...environment, catalog }),
     );
-    return returning ? this.select(returning, this.optimize(returning)) : changeResult(written.rowCount);
+    return returning ? this.select(returning, await this.optimize(returning)) : changeResult(written.rowCount);
   }
 
   /** Deleting every row takes no memory, so that it can make room when memory is short. */
@@ -191,8 +190,14 @@ export class StatementRun implements Runner {
 
   private async explain(statement: ast.PlannedStatement, analyze: boolean): Promise<Result> {
     const plan = await this.plan(statement);
-    const query = this.optimize(plan);
-    if (!analyze) return textResult('plan', explain(query));
+    const query = await this.optimize(plan);
+    if (!analyze) {
+      const forecasts = await forecastQuery(query, this.resources);
+      return textResult(
+        'plan',
+        explain(query, ({ id }) => ({ note: forecasts.get(id) })),
+      );
+    }
     const profile = new Profile(this.resources.arena, query.nodeCount);
     const started = performance.now();
     await this.execute(statement, plan, query, profile);

@@ -1,6 +1,6 @@
 // Runs a physical plan to its end: as a result, or as the next version of a table.
 import { Workspace } from '../kernels/vector.js';
-import type { PhysicalQuery } from '../optimizer/physical-plan.js';
+import { childrenOf, type PhysicalPlan, type PhysicalQuery } from '../optimizer/physical-plan.js';
 import type { Write } from '../planner/write.js';
 import { type Fragment, LEAST_SEALED_ROWS } from '../storage/row-group-builder.js';
 import { adoptFragment, TableWriter } from '../storage/table-writer.js';
@@ -9,6 +9,7 @@ import { MAX_VECTOR_SIZE } from '../types/settings.js';
 import { Execution, type Resources } from './execution.js';
 import { gather } from './gather.js';
 import { updateIndexes } from './indexes/hash-index.js';
+import { forecast } from './join-project/run-join-project.js';
 import type { Profile } from './profile.js';
 import { streamsOf } from './streams.js';
 
@@ -20,6 +21,28 @@ export async function executeQuery(
 ): Promise<readonly Fragment[]> {
   const execution = new Execution(query, resources, streamsOf, profile);
   return (await gather(query.plan, query.columns, execution, resources.arena)).fragments;
+}
+
+function onlyReads(node: PhysicalPlan): boolean {
+  if (node.kind === 'scan') return node.source.kind === 'scan';
+  return node.kind === 'file scan' || ((node.kind === 'filter' || node.kind === 'compute') && onlyReads(node.input));
+}
+
+/** For EXPLAIN: by its id, what each join-project would decide, where a pass over tables or files is enough to tell. */
+export async function forecastQuery(query: PhysicalQuery, resources: Resources): Promise<ReadonlyMap<number, string>> {
+  const execution = new Execution(query, resources, streamsOf);
+  const forecasts = new Map<number, string>();
+  const nodes = [query, ...query.shared.values()].map(({ plan }) => plan);
+  for (const node of nodes) {
+    nodes.push(...childrenOf(node));
+    if (node.kind !== 'join project' || node.goal !== 'pairs') continue;
+    const arena = resources.arena.child();
+    const isCheap = childrenOf(node).every(onlyReads);
+    const guess = `estimated Z=${Math.round(node.estimatedRows)} thresholds=chosen as it runs`;
+    forecasts.set(node.id, isCheap ? await forecast(node, execution, arena) : guess);
+    arena.reset();
+  }
+  return forecasts;
 }
 
 export interface Written {

@@ -19,16 +19,10 @@ import { VECTORS_PER_WINDOW } from './scan/table-source.js';
 import { Morsels } from './scheduling/morsels.js';
 import type { JobSize, Scheduler, Slots } from './scheduling/scheduler.js';
 
-export interface Wave {
-  readonly source: SourceSpec;
-  /** Where the source cannot say: about how many rows it has. */
-  readonly rows?: number;
-}
-
 /** A pipeline without its sink. A plan node gives its rows as a list of these, to be run in order. */
 export interface Stream {
   /** Waves are sources that come into being one after another, as a file is read or a recursion goes on. */
-  readonly source: SourceSpec | { readonly kind: 'waves'; readonly waves: AsyncIterable<Wave> };
+  readonly source: SourceSpec | { readonly kind: 'waves'; readonly waves: AsyncIterable<SourceSpec> };
   readonly operators: readonly OperatorSpec[];
 }
 
@@ -63,7 +57,10 @@ export function through(streams: readonly Stream[], operator: OperatorSpec): Str
   return streams.map(({ source, operators }) => ({ source, operators: [...operators, operator] }));
 }
 
-function partsOf(source: Exclude<SourceSpec, { kind: 'csv' }>): readonly { readonly count: number }[] {
+/** A source that comes in morsels of its own. */
+type Precut = Extract<SourceSpec, { morsels: number }>;
+
+function partsOf(source: Exclude<SourceSpec, Precut>): readonly { readonly count: number }[] {
   if (source.kind === 'table') return source.spans;
   if (source.kind === 'rows') return source.runs;
   return source.kind === 'values' ? [{ count: source.rows.length }] : [source];
@@ -117,11 +114,10 @@ export class Execution {
     // A table's row groups should be full, whichever thread makes them.
     const least = sink.kind === 'fragments' && sink.leastSealed < Infinity ? sink.rowGroupSize : 0;
     let firstOrder = 0;
-    const feed = async ({ source, rows: estimate }: Wave, { operators }: Stream): Promise<void> => {
-      const parts = source.kind === 'csv' ? source.chunks.map(() => ({ count: 1 })) : partsOf(source);
-      const rows = estimate ?? totalRows(parts);
+    const feed = async (source: SourceSpec, { operators }: Stream): Promise<void> => {
+      const rows = 'morsels' in source ? source.rows : totalRows(partsOf(source));
       const morselRows = Math.max(least, this.morselRowsFor(rows));
-      const morsels = new Morsels(parts, morselRows).count;
+      const morsels = 'morsels' in source ? source.morsels : new Morsels(partsOf(source), morselRows).count;
       await this.resources.scheduler.run(
         { kind: 'pipeline', source, operators, sink, morselRows, firstOrder, counters },
         { morsels, rows },
@@ -133,7 +129,7 @@ export class Execution {
       const { source } = stream;
       if (hasEnough(sink, slots)) return;
       if (source.kind !== 'waves') {
-        await feed({ source }, stream);
+        await feed(source, stream);
         continue;
       }
       for await (const wave of source.waves) {
@@ -158,6 +154,18 @@ export class Execution {
     if (this.profile) addToCounters(this.profile.counters, id, 0, performance.now() - started);
   }
 
+  /** The same for steps on the calling thread. */
+  async pace<T>({ id }: PhysicalPlan, steps: Iterator<undefined, T>): Promise<T> {
+    const started = performance.now();
+    const result = await this.resources.scheduler.pace(steps);
+    if (this.profile) addToCounters(this.profile.counters, id, 0, performance.now() - started);
+    return result;
+  }
+
+  get isProfiled(): boolean {
+    return this.profile !== undefined;
+  }
+
   timed<T>({ id }: PhysicalPlan, action: () => T): T {
     const started = performance.now();
     const result = action();
@@ -165,8 +173,8 @@ export class Execution {
     return result;
   }
 
-  /** Records a choice made while running, for EXPLAIN ANALYZE. */
-  note({ id }: PhysicalPlan, text: string): void {
+  /** Records a choice made while running, for EXPLAIN ANALYZE. A function is called when the query has ended. */
+  note({ id }: PhysicalPlan, text: string | (() => string)): void {
     this.profile?.notes.set(id, text);
   }
 }

@@ -1,13 +1,15 @@
 // Every kind of work that threads share. A job is plain data, from which each thread makes a task.
 import { type MergeJob, mergeTask } from './aggregate/merge-groups.js';
+import { type StoreProductJob, storeProductTask } from './join-project/store-product.js';
 import { type KeyFilterJob, keyFilterTask } from './join/key-filter.js';
 import { type LinkJob, linkTask } from './join/link-rows.js';
 import { type PipelineJob, PipelineTask } from './pipeline.js';
+import { type CountTransactionsJob, countTransactionsTask } from './scan/transaction-scan.js';
 import type { Task } from './scheduling/task.js';
 import { type SortJob, sortTask } from './sort/sort-rows.js';
 import type { Station } from './stage.js';
 
-export type Job = PipelineJob | LinkJob | KeyFilterJob | MergeJob | SortJob;
+export type Job = PipelineJob | LinkJob | KeyFilterJob | MergeJob | SortJob | StoreProductJob | CountTransactionsJob;
 
 export function createTask(job: Job, given: Station<unknown>): Task {
   // Whoever runs a job gives it slots with the state of its kind.
@@ -21,6 +23,10 @@ export function createTask(job: Job, given: Station<unknown>): Task {
       return keyFilterTask(job);
     case 'merge':
       return mergeTask(job, station);
+    case 'store product':
+      return storeProductTask(job, station);
+    case 'count transactions':
+      return countTransactionsTask(job);
     case 'sort':
       return sortTask(job, station);
   }

@@ -4,6 +4,8 @@ import { defined } from '../types/errors.js';
 import { GroupSink, type GroupSinkSpec } from './aggregate/group-sink.js';
 import type { Batch } from './batch.js';
 import { FragmentSink, type FragmentSinkSpec } from './fragment-sink.js';
+import { entrySink, type EntrySinkSpec } from './join-project/entry-sink.js';
+import { resultSource, type ResultSourceSpec } from './join-project/result-source.js';
 import { BuildSink, type BuildSinkSpec } from './join/build-sink.js';
 import { type ProbeSpec, probeOperator } from './join/probe-operator.js';
 import {
@@ -19,14 +21,23 @@ import { type RowSourceSpec, rowSource } from './rows/row-source.js';
 import { type CsvScanSpec, csvScan } from './scan/csv-scan.js';
 import { type RangeSpec, rangeSource, type ValuesSpec, valuesSource } from './scan/generated-sources.js';
 import { TableSource, type TableSourceSpec } from './scan/table-source.js';
+import { transactionScan, type TransactionScanSpec } from './scan/transaction-scan.js';
 import type { Task } from './scheduling/task.js';
 import { SortSink, type SortSinkSpec } from './sort/sort-sink.js';
 import type { Operator, Sink, Source, Station } from './stage.js';
 import { windowSource, type WindowSourceSpec } from './window/window-source.js';
 
-export type SourceSpec = TableSourceSpec | CsvScanSpec | ValuesSpec | RangeSpec | RowSourceSpec | WindowSourceSpec;
+export type SourceSpec =
+  | ResultSourceSpec
+  | TransactionScanSpec
+  | TableSourceSpec
+  | CsvScanSpec
+  | ValuesSpec
+  | RangeSpec
+  | RowSourceSpec
+  | WindowSourceSpec;
 export type OperatorSpec = FilterSpec | ComputeSpec | RepeatSpec | ProbeSpec;
-export type SinkSpec = FragmentSinkSpec | BuildSinkSpec | GroupSinkSpec | SortSinkSpec;
+export type SinkSpec = FragmentSinkSpec | BuildSinkSpec | GroupSinkSpec | SortSinkSpec | EntrySinkSpec;
 
 export interface PipelineJob {
   readonly kind: 'pipeline';
@@ -50,6 +61,10 @@ function createSource({ source, morselRows }: PipelineJob, workspace: Workspace)
       return new TableSource(source, morselRows, workspace);
     case 'csv':
       return csvScan(source, workspace);
+    case 'transactions':
+      return transactionScan(source, workspace);
+    case 'join project':
+      return resultSource(source, workspace);
     case 'values':
       return valuesSource(source, morselRows, workspace);
     case 'range':
@@ -82,6 +97,8 @@ function createSink(spec: SinkSpec, station: Station): Sink {
       return new BuildSink(spec, station);
     case 'groups':
       return new GroupSink(spec, station);
+    case 'entries':
+      return entrySink(spec, station);
     case 'sort':
       return new SortSink(spec, station);
   }

@@ -13,18 +13,19 @@ export function addToCounters(counters: number, node: number, rows: number, mill
 
 export class Profile {
   readonly counters: number;
-  readonly notes = new Map<number, string>();
+  readonly notes = new Map<number, string | (() => string)>();
 
   constructor(arena: Arena, nodeCount: number) {
     this.counters = arena.allocateZeroed(nodeCount * NODE_BYTES);
   }
 
   measurementOf(node: number): Measurement {
+    const note = this.notes.get(node);
     const address = this.counters + node * NODE_BYTES;
     return {
       rows: Number(readI64(address)),
       milliseconds: Number(readI64(address + 8)) / 1e6,
-      note: this.notes.get(node),
+      note: typeof note === 'function' ? note() : note,
     };
   }
 }

@@ -5,9 +5,9 @@ import { childrenOf, type PhysicalPlan, type PhysicalRelation, type Recursive } 
 import type { Fragment } from '../storage/row-group-builder.js';
 import { defined } from '../types/errors.js';
 import type { GroupTables } from './aggregate/group-sink.js';
-import type { Execution, Stream, Wave } from './execution.js';
+import type { Execution, Stream } from './execution.js';
 import { gather, gatherStreams } from './gather.js';
-import { NO_NODE } from './pipeline.js';
+import { NO_NODE, type SourceSpec } from './pipeline.js';
 import { layOutRows } from './rows/row-layout.js';
 import { lastRuns } from './rows/row-store.js';
 import { fragmentSource } from './scan/plan-scan.js';
@@ -43,7 +43,7 @@ function readsWork(plan: PhysicalPlan, work: number, execution: Execution): bool
   return source.kind === 'work' && source.id === work;
 }
 
-async function* rounds(node: Recursive, execution: Execution, arena: Arena): AsyncGenerator<Wave> {
+async function* rounds(node: Recursive, execution: Execution, arena: Arena): AsyncGenerator<SourceSpec> {
   const { columns, work } = node;
   const run: Round = node.distinct
     ? distinctRounds(node, execution, arena)
@@ -51,7 +51,7 @@ async function* rounds(node: Recursive, execution: Execution, arena: Arena): Asy
   const stale = [...execution.query.shared].filter(([, { plan }]) => readsWork(plan, work, execution));
   let [current, previous] = [arena.child(), arena.child()];
   for (let fragments = await run(defined(node.inputs[0]), current); fragments.length > 0;) {
-    yield { source: fragmentSource(node.id, fragments, columns) };
+    yield fragmentSource(node.id, fragments, columns);
     execution.stored.set(work, { fragments, positions: [...columns.keys()] });
     for (const [id] of stale) execution.stored.delete(id);
     [current, previous] = [previous, current];

@@ -9,6 +9,13 @@ export interface Spec<Kind extends string> {
   readonly node: number;
 }
 
+/** A source that is not cut by rows. */
+export interface PrecutSpec<Kind extends string> extends Spec<Kind> {
+  readonly morsels: number;
+  /** About how much work it is. */
+  readonly rows: number;
+}
+
 /** Each call of `next` does a bounded amount of work, so it may give no rows before it gives undefined. */
 export interface Stage<Input> {
   open(input: Input): void;

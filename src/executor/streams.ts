@@ -6,9 +6,10 @@ import { defined } from '../types/errors.js';
 import { aggregateStreams } from './aggregate/run-aggregate.js';
 import { type Execution, type Stream, through } from './execution.js';
 import { gather } from './gather.js';
+import { joinProjectStreams } from './join-project/run-join-project.js';
 import { joinStreams } from './join/run-join.js';
 import { recursiveStreams } from './run-recursion.js';
-import { csvWaves } from './scan/csv-waves.js';
+import { fileWaves } from './scan/file-waves.js';
 import { fragmentSource } from './scan/plan-scan.js';
 import { scanStreams } from './scan/run-scan.js';
 import { sortStreams, windowStreams } from './sort/run-sort.js';
@@ -35,13 +36,10 @@ export async function streamsOf(node: PhysicalPlan, execution: Execution, arena:
   switch (node.kind) {
     case 'scan':
       return scanStreams(node, execution, arena);
-    case 'file scan': {
-      const columns = node.columns.filter(({ column }) => outputs.some((output) => output.id === column.id));
-      return from({
-        kind: 'waves',
-        waves: csvWaves({ node: id, file: node.source, columns }, execution.resources, arena),
-      });
-    }
+    case 'file scan':
+      return from({ kind: 'waves', waves: fileWaves(node, execution, arena) });
+    case 'join project':
+      return joinProjectStreams(node, execution, arena);
     case 'values':
       return from({ kind: 'values', node: id, columns: outputs, rows: node.rows });
     case 'range':

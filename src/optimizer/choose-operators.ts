@@ -5,6 +5,7 @@ import { type Column, columnsOf, contains, distinctExprs, type Expr } from '../p
 import { type Columns, outputsOf, rowBounds } from '../planner/plan-walk.js';
 import type * as logical from '../planner/plan.js';
 import { defined } from '../types/errors.js';
+import { chooseDomains } from './join-project/choose-domains.js';
 import type { Context } from './context.js';
 import { Estimator } from './estimates.js';
 import { type KeyPair, splitKeys } from './join-keys.js';
@@ -71,7 +72,14 @@ class Chooser {
       case 'shared':
       case 'work':
         return this.scan(base, plan, []);
-      case 'csv':
+      case 'join project': {
+        const inputs = plan.inputs.map((input) => ({
+          ...input,
+          plan: this.choose(input.plan, columnsOf(input.columns)),
+        }));
+        return { ...plan, ...base, inputs, domains: chooseDomains(plan, this.estimator, this.context.settings) };
+      }
+      case 'file':
         return { ...plan, ...base, kind: 'file scan' };
       case 'range':
         return { ...plan, ...base };

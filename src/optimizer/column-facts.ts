@@ -4,7 +4,7 @@ import { Lane } from '../kernels/assembly/abi.js';
 import { laneOf } from '../kernels/lanes.js';
 import { type Column, type Expr, isCall } from '../planner/expression.js';
 import { outputsOf } from '../planner/plan-walk.js';
-import { type Plan, type QueryPlan, ROW_ID } from '../planner/plan.js';
+import { type JoinProject, type Plan, type QueryPlan, ROW_ID } from '../planner/plan.js';
 import { PRIMITIVES } from '../planner/primitives.js';
 import { columnZone } from '../storage/statistics.js';
 import { defined } from '../types/errors.js';
@@ -23,6 +23,25 @@ export function entryOf<T extends { column: Column }>(entries: readonly T[], { i
   return entries.find(({ column }) => column.id === id);
 }
 
+interface Source {
+  readonly column: Column;
+  readonly plan: Plan;
+}
+
+/** The inputs' columns that fill one position of a domain. */
+export function domainSources({ inputs }: JoinProject, domain: number, position: number): Source[] {
+  return inputs.flatMap(({ plan, ends }) =>
+    ends.filter((end) => end.domain === domain).map(({ columns }) => ({ column: defined(columns[position]), plan })),
+  );
+}
+
+/** Those from which an output draws its values; none for a total. */
+export function sourcesOf(plan: JoinProject, { id }: Column): Source[] {
+  return plan.ends.flatMap(({ domain, columns }) =>
+    columns.flatMap((column, position) => (column.id === id ? domainSources(plan, domain, position) : [])),
+  );
+}
+
 export class ColumnFacts {
   constructor(private readonly shared: QueryPlan['shared']) {}
 
@@ -34,6 +53,16 @@ export class ColumnFacts {
     const isNullable = (arg: Expr): boolean => this.of(arg, plan).nullable;
     if (isCall(expr, 'coalesce')) return { nullable: expr.args.every(isNullable) };
     return { nullable: !PRIMITIVES[expr.name].total || expr.args.some(isNullable) };
+  }
+
+  /** What holds for each of the columns. */
+  ofAll(sources: readonly Source[]): Facts {
+    return sources
+      .map(({ column, plan }) => this.ofColumn(column, plan))
+      .reduce(({ nullable, range: a }, { nullable: other, range: b }) => ({
+        nullable: nullable || other,
+        range: a && b && [a[0] < b[0] ? a[0] : b[0], a[1] > b[1] ? a[1] : b[1]],
+      }));
   }
 
   private ofColumn(column: Column, plan: Plan): Facts {
@@ -80,7 +109,11 @@ export class ColumnFacts {
       }
       case 'window':
         return entryOf(plan.calls, column) ? UNKNOWN : this.ofColumn(column, plan.input);
-      case 'csv':
+      case 'join project': {
+        const sources = sourcesOf(plan, column);
+        return sources.length > 0 ? this.ofAll(sources) : NEVER_NULL;
+      }
+      case 'file':
       case 'values':
       case 'work':
       case 'recursive':

@@ -5,7 +5,8 @@ import { outputsOf } from '../planner/plan-walk.js';
 import { type Filter, type Join, type JoinType, type Plan, type QueryPlan, ROW_ID } from '../planner/plan.js';
 import { rowCount } from '../storage/statistics.js';
 import { defined } from '../types/errors.js';
-import { ColumnFacts, entryOf } from './column-facts.js';
+import type { Value } from '../types/value.js';
+import { ColumnFacts, entryOf, sourcesOf } from './column-facts.js';
 import type { Context } from './context.js';
 import { splitKeys } from './join-keys.js';
 
@@ -84,6 +85,12 @@ export class Estimator {
     return { partners, chance: Math.min(partners, rightValues / size, 1) };
   }
 
+  /** The chance that a row of each plan have one and the same of their commonest values, which uniform keys leave out. */
+  commonMatches(a: Expr, left: Plan, b: Expr, right: Plan): number {
+    const others = this.commonValues(b, right);
+    return [...this.commonValues(a, left)].reduce((sum, [value, share]) => sum + share * (others.get(value) ?? 0), 0);
+  }
+
   /** Without a sample. `plan` has the columns that the condition reads, or else is undefined. */
   guessSelectivity(condition: Expr, plan?: Plan): number {
     if (condition.kind !== 'call') return 0.5;
@@ -98,11 +105,25 @@ export class Estimator {
     return Math.min((condition.args.length - 1) / values, 1);
   }
 
+  private commonValues(expr: Expr, plan: Plan): ReadonlyMap<Value, number> {
+    if (expr.kind !== 'column') return new Map();
+    if (plan.kind === 'filter') return this.commonValues(expr, plan.input);
+    if (plan.kind === 'compute') return this.commonValues(entryOf(plan.items, expr)?.expr ?? expr, plan.input);
+    if (plan.kind === 'join')
+      return this.commonValues(expr, outputsOf(plan.left).has(expr.id) ? plan.left : plan.right);
+    const index = plan.kind === 'scan' ? entryOf(plan.columns, expr)?.index : undefined;
+    return plan.kind === 'scan' && index !== undefined && index !== ROW_ID
+      ? this.context.oracle.commonValues(plan.table, index)
+      : new Map();
+  }
+
   private count(plan: Plan): number {
     switch (plan.kind) {
       case 'scan':
         return rowCount(plan.table);
-      case 'csv':
+      case 'join project':
+        return plan.estimatedRows;
+      case 'file':
         return plan.source.estimatedRows;
       case 'shared':
         return this.rows(defined(this.shared.get(plan.id)).plan);
@@ -195,6 +216,10 @@ export class Estimator {
       case 'join':
         if (plan.mark?.column.id === column.id) return { size: 2, sourceRows: 2 };
         return this.columnDomain(column, outputsOf(plan.left).has(column.id) ? plan.left : plan.right);
+      case 'join project': {
+        const [source] = sourcesOf(plan, column);
+        return source ? this.columnDomain(source.column, source.plan) : unique();
+      }
       case 'window':
         return entryOf(plan.calls, column) ? unique() : this.columnDomain(column, plan.input);
       case 'order':

@@ -8,6 +8,7 @@ import { chooseIndex } from './choose-index.js';
 import {
   childrenOf,
   type Join,
+  type JoinProject,
   type PhysicalPlan,
   type PhysicalQuery,
   type Scan,
@@ -118,12 +119,38 @@ function describeJoin({ type, keys, residual, ranges }: Join): string {
   return `${ranges.length > 0 ? 'RangeJoin' : keys.length > 0 ? 'HashJoin' : 'NestedLoopJoin'} ${type}${clause('on', equalities)}${clause('where', formatConditions(residual))}`;
 }
 
+function describeJoinProject({ goal, inputs, ends, totals, symmetry, minimum }: JoinProject): string {
+  const columns = list(
+    ends.flatMap((end) => end.columns),
+    formatExpr,
+  );
+  if (goal === 'triangles') return `JoinProject triangles${clause('of', columns)}`;
+  const keys = list(
+    inputs.slice(0, Math.max(inputs.length - 1, 1)),
+    ({ ends }) => list(ends[1].columns, formatExpr),
+    '; ',
+  );
+  if (goal === 'size') return `JoinSizeEstimate on ${keys}`;
+  const results = list(totals, ({ over, weights }) => {
+    const factors = weights.filter((weight) => weight !== undefined);
+    return over === 'keys'
+      ? 'count(DISTINCT key)'
+      : factors.length === 0
+        ? 'count(*)'
+        : `sum(${list(factors, formatExpr, ' * ')})`;
+  });
+  const least = minimum ? ` at least ${minimum.count}` : '';
+  return `JoinProject${symmetry === 'none' ? '' : ' symmetric'} [${columns}] on ${keys}${clause('with', results)}${least}`;
+}
+
 function describe(node: PhysicalPlan, query: PhysicalQuery): string {
   switch (node.kind) {
     case 'scan':
       return describeScan(node, query);
     case 'file scan':
-      return `CsvScan ${JSON.stringify(node.source.path)} [${list(node.outputs, formatExpr)}]`;
+      return `${'temporal' in node.source ? 'Transaction' : 'Csv'}Scan ${JSON.stringify(node.source.path)} [${list(node.outputs, formatExpr)}]`;
+    case 'join project':
+      return describeJoinProject(node);
     case 'values':
       return node.rows.length === 0 ? 'Empty' : 'Values';
     case 'range':
@@ -160,12 +187,12 @@ function describe(node: PhysicalPlan, query: PhysicalQuery): string {
 }
 
 /** One line for each operator, with its inputs indented below it. A join's build side is its second input. */
-export function explain(query: PhysicalQuery, measure?: (node: PhysicalPlan) => Measurement): string[] {
+export function explain(query: PhysicalQuery, measure: (node: PhysicalPlan) => Partial<Measurement>): string[] {
   const linesOf = (node: PhysicalPlan, indent: string): string[] => {
     const figures = [`estimated=${Math.round(query.estimatedRows(node))}`];
-    const { rows, milliseconds, note } = measure?.(node) ?? {};
-    if (milliseconds !== undefined)
-      figures.push(`rows=${String(rows)}`, `time=${milliseconds.toFixed(2)}ms`, ...(note ? [note] : []));
+    const { rows, milliseconds, note } = measure(node);
+    if (milliseconds !== undefined) figures.push(`rows=${String(rows)}`, `time=${milliseconds.toFixed(2)}ms`);
+    if (note) figures.push(note);
     return [
       `${indent}${describe(node, query)}  (${figures.join(' ')})`,
       ...childrenOf(node).flatMap((child) => linesOf(child, `${indent}  `)),

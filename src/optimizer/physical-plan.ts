@@ -31,7 +31,7 @@ export interface Scan extends Node<'scan'> {
   readonly keyFilters: KeyFilter[];
 }
 
-export interface FileScan extends Node<'file scan'>, Omit<logical.CsvScan, 'kind'> {}
+export interface FileScan extends Node<'file scan'>, Omit<logical.FileScan, 'kind'> {}
 
 export interface Values extends Node<'values'> {
   /** The values of `outputs`. */
@@ -130,6 +130,17 @@ export interface Repeat extends Node<'repeat'> {
   readonly times: Column;
 }
 
+export interface Domain {
+  readonly fields: readonly Field[];
+  /** Present if an id is the distance of a single integer from the lowest. */
+  readonly range?: GroupKey['range'];
+}
+
+export interface JoinProject extends Node<'join project'>, Omit<logical.JoinProject, 'kind' | 'inputs'> {
+  readonly inputs: readonly (PhysicalRelation & Pick<logical.Factor, 'ends'>)[];
+  readonly domains: readonly Domain[];
+}
+
 export type PhysicalPlan =
   | Scan
   | FileScan
@@ -144,7 +155,8 @@ export type PhysicalPlan =
   | Window
   | Union
   | Recursive
-  | Repeat;
+  | Repeat
+  | JoinProject;
 
 export interface PhysicalRelation {
   readonly plan: PhysicalPlan;

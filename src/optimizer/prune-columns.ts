@@ -29,7 +29,7 @@ export function pruneColumns(query: QueryPlan): QueryPlan {
     };
     switch (plan.kind) {
       case 'scan':
-      case 'csv':
+      case 'file':
       case 'work':
         return { ...plan, columns: plan.columns.filter(isNeeded) };
       case 'shared': {
@@ -48,10 +48,11 @@ export function pruneColumns(query: QueryPlan): QueryPlan {
           ? pruneInputs({ ...plan, calls: plan.calls.filter(isNeeded) })
           : prune(plan.input, needed);
       case 'recursive':
+      case 'join project':
         return {
           ...plan,
           inputs: plan.inputs.map((input) => ({ ...input, plan: prune(input.plan, columnsOf(input.columns)) })),
-        };
+        } as Plan;
       case 'join':
         return plan.mark && !isNeeded(plan.mark) ? prune(plan.left, needed) : pruneInputs(plan);
       case 'union': {

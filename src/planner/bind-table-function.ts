@@ -1,4 +1,5 @@
 import { csvOption, type CsvOptions, type CsvRequest } from '../formats/csv-source.js';
+import type { FileRequest } from '../formats/file-source.js';
 import type * as ast from '../parser/ast.js';
 import { blaming, PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
@@ -26,11 +27,11 @@ export function bindCsvOptions(args: readonly ast.Argument[], scope: Scope): Csv
   }, {});
 }
 
-export function scanCsv(request: CsvRequest, { binding }: Scope): NamedRelation {
-  const source = binding.environment.describeCsv(request);
+export function scanAs(request: FileRequest, { binding }: Scope): NamedRelation {
+  const source = binding.environment.describeFile(request);
   const columns = source.columns.map(({ name, type }) => binding.builder.column(name, type));
   return {
-    plan: { kind: 'csv', source, columns: columns.map((column, index) => ({ column, index })) },
+    plan: { kind: 'file', source, columns: columns.map((column, index) => ({ column, index })) },
     columns,
     names: columns.map(({ name }) => name),
   };
@@ -40,14 +41,26 @@ export function scanCsv(request: CsvRequest, { binding }: Scope): NamedRelation 
 export function scanFile(request: CsvRequest, scope: Scope): NamedRelation {
   const format = OTHER_FORMATS.exec(request.path)?.[1];
   if (format !== undefined) throw unsupported(`the file format .${format}`);
-  return scanCsv(request, scope);
+  return scanAs(request, scope);
 }
 
 const readCsv: TableFunction = ([first, ...options], scope) => {
   const path = first && !first.name ? bindConstant(first.value, scope, 'read_csv') : null;
   if (typeof path !== 'string')
     throw new PleatError(SqlState.undefinedFunction, 'read_csv takes a path, then options as name => value');
-  return scanCsv({ path, options: bindCsvOptions(options, scope) }, scope);
+  return scanAs({ path, options: bindCsvOptions(options, scope) }, scope);
+};
+
+const readTransactions: TableFunction = ([first, option, ...others], scope) => {
+  const path = first && !first.name ? bindConstant(first.value, scope, 'read_transactions') : null;
+  const temporal = !option
+    ? false
+    : foldName(option.name?.text ?? '') === 'temporal'
+      ? bindConstant(option.value, scope, 'temporal')
+      : null;
+  if (typeof path !== 'string' || typeof temporal !== 'boolean' || others.length > 0)
+    throw new PleatError(SqlState.undefinedFunction, 'read_transactions takes a path, and perhaps temporal => true');
+  return scanAs({ path, temporal }, scope);
 };
 
 function series(name: string, includesStop: boolean): TableFunction {
@@ -72,6 +85,7 @@ function series(name: string, includesStop: boolean): TableFunction {
 
 const TABLE_FUNCTIONS = new Map<string, TableFunction>([
   ['read_csv', readCsv],
+  ['read_transactions', readTransactions],
   ['range', series('range', false)],
   ['generate_series', series('generate_series', true)],
 ]);

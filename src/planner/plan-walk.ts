@@ -16,7 +16,7 @@ export function mapInputs(plan: Plan, change: (input: Plan) => Plan): Plan {
     return left === plan.left && right === plan.right ? plan : { ...plan, left, right };
   }
   if ('inputs' in plan)
-    return { ...plan, inputs: plan.inputs.map((input) => ({ ...input, plan: change(input.plan) })) };
+    return { ...plan, inputs: plan.inputs.map((input) => ({ ...input, plan: change(input.plan) })) } as Plan;
   if (!('input' in plan)) return plan;
   const input = change(plan.input);
   return input === plan.input ? plan : { ...plan, input };
@@ -71,7 +71,7 @@ export type Columns = ReadonlyMap<ColumnId, Column>;
 function listOutputs(plan: Plan): Column[] {
   switch (plan.kind) {
     case 'scan':
-    case 'csv':
+    case 'file':
     case 'shared':
     case 'work':
       return plan.columns.map(({ column }) => column);
@@ -79,6 +79,8 @@ function listOutputs(plan: Plan): Column[] {
     case 'union':
     case 'recursive':
       return [...plan.columns];
+    case 'join project':
+      return [...plan.ends.flatMap(({ columns }) => columns), ...plan.totals.map(({ column }) => column)];
     case 'range':
       return [plan.column];
     case 'compute':

@@ -1,6 +1,6 @@
 // Logical plans. A column's id is unique in its plan, so an operator passes on every column of its
 // input, and a query's visible columns are simply a list beside the plan.
-import type { CsvSource } from '../formats/csv-source.js';
+import type { FileSource } from '../formats/file-source.js';
 import type { Table } from '../storage/table.js';
 import type { Column, Expr } from './expression.js';
 import type { AggregateName, WindowFunctionName } from './primitives.js';
@@ -27,9 +27,9 @@ export interface Scan {
   readonly columns: readonly SourceColumn[];
 }
 
-export interface CsvScan {
-  readonly kind: 'csv';
-  readonly source: CsvSource;
+export interface FileScan {
+  readonly kind: 'file';
+  readonly source: FileSource;
   readonly columns: readonly SourceColumn[];
 }
 
@@ -186,9 +186,48 @@ export interface Repeat {
   readonly times: Column;
 }
 
+/** Columns whose values together number the rows, or the columns, of a matrix. Ends with one `domain` are joined. */
+export interface End {
+  readonly domain: number;
+  readonly columns: readonly Column[];
+}
+
+/** A relation as a sparse matrix. */
+export interface Factor extends Relation {
+  readonly ends: readonly [End, End];
+}
+
+export interface Total {
+  readonly column: Column;
+  /** `paths` are the rows of the join, `keys` the distinct join keys among them, and `pairs` the distinct results. */
+  readonly over: 'paths' | 'keys' | 'pairs';
+  /** A path counts for the product of these, one from each input that has one. None is NULL. */
+  readonly weights: readonly (Column | undefined)[];
+}
+
+/** A join and the grouping above it, computed from matrices without the join's rows. No join key is NULL. */
+export interface JoinProject {
+  readonly kind: 'join project';
+  /**
+   * `pairs`: a row for each distinct pair of the outer ends of a chain, with its totals.
+   * `size`: one row with an estimate of the number of those pairs.
+   * `triangles`: those of (x, y), (y, z) and (x, z), each with its count; without `ends`, only partial counts.
+   */
+  readonly goal: 'pairs' | 'size' | 'triangles';
+  /** A single one stands for all: it is multiplied with its own transpose, or is each side of the triangles. */
+  readonly inputs: readonly Factor[];
+  readonly ends: readonly End[];
+  readonly totals: readonly Total[];
+  /** With `unordered`, only one of (a, c) and (c, a) is given. */
+  readonly symmetry: 'none' | 'mirrored' | 'unordered';
+  /** The rows in which this total is less may be left out. */
+  readonly minimum?: { readonly column: Column; readonly count: number };
+  readonly estimatedRows: number;
+}
+
 export type Plan =
   | Scan
-  | CsvScan
+  | FileScan
   | SharedScan
   | WorkScan
   | Values
@@ -201,7 +240,8 @@ export type Plan =
   | Window
   | Union
   | Recursive
-  | Repeat;
+  | Repeat
+  | JoinProject;
 
 export interface SharedPlan extends Relation {
   readonly name: string;

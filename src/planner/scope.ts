@@ -1,5 +1,5 @@
 // What names mean at one place in a query.
-import type { CsvRequest, CsvSource } from '../formats/csv-source.js';
+import type { FileRequest, FileSource } from '../formats/file-source.js';
 import type * as ast from '../parser/ast.js';
 import type { Catalog } from '../storage/catalog.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
@@ -14,7 +14,7 @@ import type { Join, Relation } from './plan.js';
 export interface Environment {
   readonly catalog: Catalog;
   parameter(key: number | string): Literal;
-  describeCsv(request: CsvRequest): CsvSource;
+  describeFile(request: FileRequest): FileSource;
   /** The value of an expression that reads no column. */
   evaluate(expr: Expr): Value;
   /** When the statement began, in microseconds. */

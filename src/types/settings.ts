@@ -36,6 +36,11 @@ const size: Setting<number> = {
   },
 };
 
+const degree: Setting<number | 'auto'> = {
+  expected: "a whole number, 'infinity' or 'auto'",
+  parse: (text) => (text === 'auto' ? text : text === 'infinity' ? Infinity : whole(0, 2 ** 31).parse(text)),
+};
+
 const toggle = choice('on', 'off');
 
 const SETTINGS = {
@@ -56,6 +61,15 @@ const SETTINGS = {
   /** Sorted build sides for joins on inequalities. */
   range_joins: choice('auto', 'on', 'off'),
   build_side: choice('auto', 'left', 'right'),
+  join_project: choice('auto', 'on', 'off'),
+  pair_kernel: choice('auto', 'sparse', 'bitmap', 'batmap'),
+  /** The least degrees of the values and of the keys in the heavy part of a join-project. */
+  heavy_value_degree: degree,
+  heavy_key_degree: degree,
+  /** The estimator of a join-project's size keeps so many hashes, and samples an input of more rows. */
+  sketch_size: whole(16, 2 ** 20),
+  sketch_rows: whole(1024, 2 ** 31),
+  sketch_seed: whole(0, 2 ** 31 - 1),
 };
 
 export type SettingName = keyof typeof SETTINGS;
@@ -75,6 +89,13 @@ export function defaultSettings(cores: number): Settings {
     top_n: 'on',
     range_joins: 'auto',
     build_side: 'auto',
+    join_project: 'auto',
+    pair_kernel: 'auto',
+    heavy_value_degree: 'auto',
+    heavy_key_degree: 'auto',
+    sketch_size: 1024,
+    sketch_rows: 10_000_000,
+    sketch_seed: 0,
   };
 }
 

@@ -106,13 +106,17 @@ function extreme(prefers: '<' | '>'): Implementation {
     const steps = expr.args.slice(1).map((arg) => ({
       evaluate: compiler.exact(arg),
       choose: compiler.fork().exact(call('case', [improves, next, best], type)),
+      ints: compiler.workspace.buffer(Lane.Int),
     }));
     return (batch) =>
-      steps.reduce(
-        (chosen, { evaluate, choose }) =>
-          choose({ count: batch.count, columns: new Map<number, Vector>().set(-1, chosen).set(-2, evaluate(batch)) }),
-        first(batch),
-      );
+      steps.reduce((chosen, { evaluate, choose, ints }) => {
+        const { count } = batch;
+        const other = evaluate(batch);
+        if (chosen.lane !== Lane.Int || chosen.validity || other.validity)
+          return choose({ count, columns: new Map<number, Vector>().set(-1, chosen).set(-2, other) });
+        kernels.intExtremes(chosen.data, other.data, count, prefers === '>', ints.data);
+        return ints.vector(0, Math.max(chosen.bound, other.bound));
+      }, first(batch));
   };
 }
 

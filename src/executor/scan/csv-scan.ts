@@ -11,9 +11,9 @@ import { defined, PleatError, quoted, SqlState } from '../../types/errors.js';
 import { TEXT, typeName } from '../../types/sql-type.js';
 import type { Value } from '../../types/value.js';
 import { type TextParser, textParser } from '../expressions/parse-text.js';
-import type { Source, Spec } from '../stage.js';
+import type { PrecutSpec, Source } from '../stage.js';
 
-export interface CsvScanSpec extends Spec<'csv'> {
+export interface CsvScanSpec extends PrecutSpec<'csv'> {
   readonly file: CsvSource;
   readonly columns: readonly SourceColumn[];
   readonly chunks: readonly CsvChunk[];

@@ -62,8 +62,9 @@ export class Scheduler {
   }
 
   /** Takes the steps of some work on the calling thread, and lets events through between them. */
-  async pace(steps: Iterator<undefined>): Promise<void> {
-    while (!steps.next().done) {
+  async pace<T>(steps: Iterator<undefined, T>): Promise<T> {
+    for (let step = steps.next(); ; step = steps.next()) {
+      if (step.done) return step.value;
       if (performance.now() > sliceEnd) await this.pause();
       this.checkCancelled();
     }

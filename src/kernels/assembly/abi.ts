@@ -146,3 +146,104 @@ export enum CsvProblem {
   OpenQuote,
   TextAfterQuote,
 }
+
+/** A key that has no place in the heavy part of a product. */
+export const LIGHT = 0xffffffff;
+/** The heavy part is multiplied so many rows at a time, in groups of four. */
+export const TILE_ROWS = 16;
+
+/** A matrix in compressed rows. This and the records below are lists of 32-bit words, and their fields are indexes. */
+export enum RowsField {
+  Offsets,
+  Indexes,
+  /** The id of each row, and the row of each id. */
+  Ids,
+  Ranks,
+}
+
+/** One sum of products. Weights at the address 0 are all 1. */
+export enum ChannelField {
+  Lane,
+  Left,
+  Right,
+  /** One for each column of the result, zero between rows. */
+  Sums,
+  Out,
+  Size,
+}
+
+export enum Symmetry {
+  None,
+  /** Of the pairs (a, c) and (c, a), one is computed and both are given. */
+  Mirrored,
+  /** Only one is given. */
+  Unordered,
+}
+
+export enum ProductField {
+  /** The keys of each row, and the columns of each key in rising order. */
+  Left,
+  Right,
+  ColumnIds,
+  KeyPlaces,
+  HeavyRows,
+  HeavyColumns,
+  Symmetry,
+  /** A pair is given if its count reaches the minimum: that of a channel, given its record, or else of its keys. */
+  Minimum,
+  MinimumChannel,
+  Channels,
+  ChannelCount,
+  Counters,
+  Tile,
+  OutRows,
+  OutColumns,
+  OutCounts,
+  /** Set by each call: the pairs given, and the light paths walked. */
+  Staged,
+  Paths,
+}
+
+export enum SketchField {
+  Size,
+  /** A hash table of 64-bit values, and room for as many in a list. */
+  Slots,
+  SlotBits,
+  List,
+  Count,
+  /** 64 bits: no greater hash is among the least. */
+  Bound = 6,
+  End = 8,
+}
+
+export enum TriangleField {
+  /** The relations (x, y), (y, z) and (x, z), and the multiplicities of their entries. */
+  First,
+  Second,
+  Closing,
+  FirstWeights,
+  SecondWeights,
+  ClosingWeights,
+  /** A bit row over z for each of the first rows of the second relation. */
+  HeavyRows,
+  Bits,
+  Vectors,
+  Marks,
+  MarkBits,
+  /** Where a call starts, and the next goes on. */
+  Row,
+  Entry,
+  /** With `OutZ` 0, the triangles on each (x, y) are only counted. */
+  OutX,
+  OutY,
+  OutZ,
+  OutCounts,
+}
+
+export enum TransactionField {
+  Transactions,
+  Items,
+  /** The address of the first value that is no integer, or 0. */
+  Fault,
+  Size,
+}

@@ -59,3 +59,11 @@ export function compare(comparison: i32, lane: i32, a: usize, b: usize, count: u
 export function zoneWord(lane: i32, value: usize): i64 {
   return orderWord(lane, value);
 }
+
+export function intExtremes(a: usize, b: usize, count: usize, greatest: bool, out: usize): void {
+  for (let i: usize = 0; i < count << 3; i += 16) {
+    const x = v128.load(a + i);
+    const y = v128.load(b + i);
+    v128.store(out + i, v128.bitselect(x, y, greatest ? i64x2.gt_s(x, y) : i64x2.gt_s(y, x)));
+  }
+}

@@ -47,3 +47,10 @@ export {
 } from './text';
 export * from './vectors';
 export { narrow, wideArithmetic, widen, widesToFloats } from './wide';
+export * from './sparse-matrix';
+export * from './product';
+export { countTile, setBitRows, testTile } from './bit-matrix';
+export * from './batmap';
+export * from './pair-sketch';
+export * from './triangles';
+export * from './transactions';

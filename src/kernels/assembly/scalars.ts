@@ -202,3 +202,24 @@ export function mixText(seed: u64, view: usize): u64 {
   if (textLength(view) <= <usize>INLINE_TEXT_BYTES) return mix(mix(seed, load<u64>(view)), load<u64>(view, 8));
   return mixBytes(seed, load<usize>(view, 8), textLength(view));
 }
+
+/** A field of a record of 32-bit words. */
+// @inline
+export function field(record: usize, index: i32): usize {
+  return at(record, <usize>index);
+}
+
+// @inline
+export function setField(record: usize, index: i32, value: usize): void {
+  put(record, <usize>index, value);
+}
+
+// @inline
+export function weightAt<T>(weights: usize, entry: usize): T {
+  return weights ? load<T>(weights + (entry << 3)) : <T>1;
+}
+
+// @inline
+export function bitInByte(i: usize): u8 {
+  return (<u8>1) << (<u8>(i & 7));
+}

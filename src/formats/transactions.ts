@@ -1,0 +1,89 @@
+// Transaction files: a line of integers for each transaction, the first of which may be its time.
+import type { Arena } from '../kernels/arena.js';
+import { TransactionField } from '../kernels/assembly/abi.js';
+import { wordAt } from '../kernels/records.js';
+import { heap, kernels } from '../kernels/runtime.js';
+import type { Platform } from '../platform/platform.js';
+import { type PleatError, quoted, SqlState } from '../types/errors.js';
+import { BIGINT } from '../types/sql-type.js';
+import { type CsvChunk, CsvChunkReader } from './csv-chunks.js';
+import { type CsvColumn, type CsvDialect, fileError } from './csv-source.js';
+
+export interface TransactionRequest {
+  readonly path: string;
+  readonly temporal: boolean;
+}
+
+export interface TransactionSource extends TransactionRequest {
+  /** For cutting the file into chunks of whole lines. */
+  readonly dialect: CsvDialect;
+  readonly columns: readonly CsvColumn[];
+  readonly estimatedRows: number;
+}
+
+/** A chunk's transactions: those of line i are `items[offsets[i]]` up to `items[offsets[i + 1]]`. */
+export interface CompressedRows {
+  readonly times: number;
+  readonly offsets: number;
+  readonly items: number;
+  readonly count: number;
+}
+
+/** The quote is a byte that UTF-8 never has. */
+const LINES: CsvDialect = { delimiter: ' ', quote: '\xff', escape: '\xff', nullText: '' };
+const SAMPLED_BYTES = 65_536;
+const LONGEST_SHOWN = 200;
+export const COUNTS_BYTES = TransactionField.Size * 4;
+
+export async function describeTransactions(
+  request: TransactionRequest,
+  platform: Platform,
+  arena: Arena,
+): Promise<TransactionSource> {
+  const file = await platform.openFile(request.path);
+  const chunk = await new CsvChunkReader(file, request.path, LINES, arena)
+    .next(SAMPLED_BYTES)
+    .finally(() => file.close());
+  const { start = 0, end = 0 } = chunk ?? {};
+  const counts = arena.allocate(COUNTS_BYTES);
+  kernels.countTransactions(start, end, counts);
+  const estimatedRows = wordAt(counts, TransactionField.Items) * Math.max(file.estimatedBytes / (end - start + 1), 1);
+  const names = request.temporal ? ['tid', 'time', 'item'] : ['tid', 'item'];
+  return { ...request, dialect: LINES, columns: names.map((name) => ({ name, type: BIGINT })), estimatedRows };
+}
+
+/** Only digits, signs and separators stand before the fault in its line, so its column in bytes is that in characters. */
+function badValue(path: string, { start, end, firstLine }: CsvChunk, fault: number): PleatError {
+  const before = heap.u8.subarray(start, fault);
+  const column = before.length - Math.max(before.lastIndexOf(10), before.lastIndexOf(13));
+  const rest = new TextDecoder().decode(heap.u8.slice(fault, Math.min(end, fault + LONGEST_SHOWN)));
+  const [text = ''] = rest.split(/[ \t,\r\n]/);
+  const [code, problem] = /^[+-]?\d+$/.test(text)
+    ? [SqlState.numericValueOutOfRange, 'is out of range for BIGINT']
+    : [SqlState.invalidTextRepresentation, 'is not an integer'];
+  return fileError(
+    code,
+    path,
+    firstLine + kernels.countLineEnds(start, fault),
+    `${quoted(text)} ${problem}`,
+    String(column),
+  );
+}
+
+/** `counts` is what `countTransactions` found in the chunk. */
+export function convertChunk(
+  { path, temporal }: TransactionRequest,
+  chunk: CsvChunk,
+  counts: number,
+  arena: Arena,
+): CompressedRows {
+  const lines = wordAt(counts, TransactionField.Transactions);
+  const times = temporal ? arena.allocate(lines * 8) : 0;
+  const offsets = arena.allocate((lines + 1) * 4);
+  // SIMD loops read whole registers.
+  const items = arena.allocate(wordAt(counts, TransactionField.Items) * 8 + 64);
+  kernels.convertTransactions(chunk.start, chunk.end, times, offsets, items, counts);
+  const fault = wordAt(counts, TransactionField.Fault);
+  if (fault) throw badValue(path, chunk, fault);
+  return { times, offsets, items, count: wordAt(counts, TransactionField.Items) };
+}

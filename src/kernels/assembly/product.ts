@@ -1,0 +1,200 @@
+// The rows of a product of sparse matrices. A path (row, key, column) is heavy if all three are, and then the tile has
+// counted it; every other path is walked here. So the parts are disjoint, and each row is finished on its own.
+import { ChannelField, Lane, LIGHT, ProductField, RowsField, Symmetry, TILE_ROWS } from './abi';
+import { at, field, put, setField, weightAt } from './scalars';
+
+/** A call returns after about so many paths, so that it can be interrupted. */
+const MOST_PATHS: usize = 1 << 20;
+
+// @inline
+function lastColumnOf(product: usize, row: usize): usize {
+  return field(product, ProductField.Symmetry) == Symmetry.None ? <usize>u32.MAX_VALUE : row;
+}
+
+/** Where the light paths through a key start in its list. The heavy columns come first there. */
+// @inline
+function firstLight(product: usize, row: usize, key: usize, columns: usize, start: usize, end: usize): usize {
+  if (row >= field(product, ProductField.HeavyRows) || at(field(product, ProductField.KeyPlaces), key) == LIGHT)
+    return start;
+  if (field(product, ProductField.Symmetry) != Symmetry.None) return end;
+  const heavyColumns = field(product, ProductField.HeavyColumns);
+  let first = end;
+  while (first > start && at(columns, first - 1) >= heavyColumns) first--;
+  return first;
+}
+
+/** Counts the row's light paths by column, and lists the columns that they reach. */
+function walkRow(product: usize, row: usize, reached: usize): usize {
+  const left = field(product, ProductField.Left);
+  const keys = field(left, RowsField.Indexes);
+  const starts = field(field(product, ProductField.Right), RowsField.Offsets);
+  const columns = field(field(product, ProductField.Right), RowsField.Indexes);
+  const counters = field(product, ProductField.Counters);
+  const lastColumn = lastColumnOf(product, row);
+  const offsets = field(left, RowsField.Offsets);
+  let next = reached;
+  let paths: usize = 0;
+  for (let i = at(offsets, row), last = at(offsets, row + 1); i < last; i++) {
+    const key = at(keys, i);
+    const end = at(starts, key + 1);
+    const first = firstLight(product, row, key, columns, at(starts, key), end);
+    let j = first;
+    for (; j < end; j++) {
+      const column = at(columns, j);
+      if (column > lastColumn) break;
+      const count = at(counters, column);
+      put(counters, column, count + 1);
+      store<usize>(next, column);
+      next += usize(count == 0) << 2;
+    }
+    paths += j - first;
+  }
+  setField(product, ProductField.Paths, field(product, ProductField.Paths) + paths);
+  return (next - reached) >> 2;
+}
+
+function weighRow<T>(product: usize, row: usize, channel: usize): void {
+  const left = field(product, ProductField.Left);
+  const starts = field(field(product, ProductField.Right), RowsField.Offsets);
+  const columns = field(field(product, ProductField.Right), RowsField.Indexes);
+  const weights = field(channel, ChannelField.Right);
+  const sums = field(channel, ChannelField.Sums);
+  const lastColumn = lastColumnOf(product, row);
+  const offsets = field(left, RowsField.Offsets);
+  for (let i = at(offsets, row), last = at(offsets, row + 1); i < last; i++) {
+    const key = at(field(left, RowsField.Indexes), i);
+    const weight = weightAt<T>(field(channel, ChannelField.Left), i);
+    const end = at(starts, key + 1);
+    for (let j = firstLight(product, row, key, columns, at(starts, key), end); j < end; j++) {
+      const column = at(columns, j);
+      if (column > lastColumn) break;
+      store<T>(sums + (column << 3), <T>(load<T>(sums + (column << 3)) + weight * weightAt<T>(weights, j)));
+    }
+  }
+}
+
+// @inline
+function channelAt(product: usize, index: usize): usize {
+  return field(product, ProductField.Channels) + index * ChannelField.Size * 4;
+}
+
+/** Adds the row's heavy counts. Heavy paths weigh 1 in every channel. Gives the new number of columns reached. */
+function addTileRow(product: usize, row: usize, reached: usize, before: usize): usize {
+  const width = field(product, ProductField.HeavyColumns);
+  const inTile = row % TILE_ROWS;
+  const counts = field(product, ProductField.Tile) + (((inTile >> 2) * width) << 4) + ((inTile & 3) << 2);
+  const counters = field(product, ProductField.Counters);
+  const end = min(width - 1, lastColumnOf(product, row)) + 1;
+  let size = before;
+  for (let column: usize = 0; column < end; column++) {
+    const heavy = load<usize>(counts + (column << 4));
+    const light = at(counters, column);
+    put(counters, column, light + heavy);
+    put(reached, size, column);
+    size += usize(light == 0) & usize(heavy != 0);
+  }
+  for (let i: usize = 0; i < field(product, ProductField.ChannelCount); i++) {
+    const sums = field(channelAt(product, i), ChannelField.Sums);
+    for (let column: usize = 0; column < end; column++)
+      store<i64>(sums + (column << 3), load<i64>(sums + (column << 3)) + <i64>load<u32>(counts + (column << 4)));
+  }
+  return size;
+}
+
+/** Keeps the columns whose count reaches the minimum, and clears the others. */
+function keepFrequent(product: usize, reached: usize, size: usize): usize {
+  const counters = field(product, ProductField.Counters);
+  const minimum = field(product, ProductField.Minimum);
+  const counted = field(product, ProductField.MinimumChannel);
+  let kept: usize = 0;
+  for (let i: usize = 0; i < size; i++) {
+    const column = at(reached, i);
+    const count = counted ? load<u64>(field(counted, ChannelField.Sums) + (column << 3)) : <u64>at(counters, column);
+    if (count >= <u64>minimum) {
+      put(reached, kept++, column);
+      continue;
+    }
+    put(counters, column, 0);
+    for (let j: usize = 0; j < field(product, ProductField.ChannelCount); j++)
+      store<i64>(field(channelAt(product, j), ChannelField.Sums) + (column << 3), 0);
+  }
+  return kept;
+}
+
+/** Turns the columns at [start, end) of the output into whole pairs, and clears their sums. */
+function stageRow(product: usize, id: usize, start: usize, end: usize): void {
+  const rows = field(product, ProductField.OutRows);
+  const columns = field(product, ProductField.OutColumns);
+  const counts = field(product, ProductField.OutCounts);
+  const counters = field(product, ProductField.Counters);
+  const ids = field(product, ProductField.ColumnIds);
+  for (let j: usize = 0; j < field(product, ProductField.ChannelCount); j++) {
+    const sums = field(channelAt(product, j), ChannelField.Sums);
+    const out = field(channelAt(product, j), ChannelField.Out);
+    for (let i = start; i < end; i++) {
+      store<i64>(out + (i << 3), load<i64>(sums + (at(columns, i) << 3)));
+      store<i64>(sums + (at(columns, i) << 3), 0);
+    }
+  }
+  for (let i = start; i < end; i++) {
+    const column = at(columns, i);
+    store<u64>(counts + (i << 3), <u64>at(counters, column));
+    put(counters, column, 0);
+    put(rows, i, id);
+    put(columns, i, at(ids, column));
+  }
+}
+
+function copyWords(values: usize, from: usize, to: usize, count: usize): void {
+  memory.copy(values + (to << 3), values + (from << 3), count << 3);
+}
+
+/** Adds the mirror image of each pair in [start, end) but the one on the diagonal. Gives the new end. */
+function mirrorRow(product: usize, id: usize, start: usize, end: usize): usize {
+  const rows = field(product, ProductField.OutRows);
+  const columns = field(product, ProductField.OutColumns);
+  const size = end - start;
+  let diagonal = size;
+  for (let i: usize = 0; i < size; i++) {
+    put(rows, end + i, at(columns, start + i));
+    put(columns, end + i, id);
+    if (at(columns, start + i) == id) diagonal = i;
+  }
+  // The last image takes the place of the diagonal's.
+  const last = end + size - 1;
+  if (diagonal < size) put(rows, end + diagonal, at(rows, last));
+  for (let j: usize = 0, channels = field(product, ProductField.ChannelCount); j <= channels; j++) {
+    const values =
+      j < channels ? field(channelAt(product, j), ChannelField.Out) : field(product, ProductField.OutCounts);
+    copyWords(values, start, end, size);
+    if (diagonal < size) store<i64>(values + ((end + diagonal) << 3), load<i64>(values + (last << 3)));
+  }
+  return end + size - usize(diagonal < size);
+}
+
+/** Stages whole rows from `first` on, until there are `wanted` pairs. Gives the row to go on with. */
+export function multiplyRows(product: usize, first: usize, last: usize, wanted: usize): u32 {
+  const ids = field(field(product, ProductField.Left), RowsField.Ids);
+  let staged: usize = 0;
+  let row = first;
+  setField(product, ProductField.Paths, 0);
+  for (; row < last && staged < wanted && field(product, ProductField.Paths) < MOST_PATHS; row++) {
+    const reached = field(product, ProductField.OutColumns) + (staged << 2);
+    let size: usize = 0;
+    if (field(product, ProductField.Right)) {
+      size = walkRow(product, row, reached);
+      for (let i: usize = 0; i < field(product, ProductField.ChannelCount); i++) {
+        const channel = channelAt(product, i);
+        if (<i32>field(channel, ChannelField.Lane) == Lane.Float) weighRow<f64>(product, row, channel);
+        else weighRow<i64>(product, row, channel);
+      }
+    }
+    if (row < field(product, ProductField.HeavyRows)) size = addTileRow(product, row, reached, size);
+    if (field(product, ProductField.Minimum) > 1) size = keepFrequent(product, reached, size);
+    stageRow(product, at(ids, row), staged, staged + size);
+    const mirrors = field(product, ProductField.Symmetry) == Symmetry.Mirrored;
+    staged = mirrors ? mirrorRow(product, at(ids, row), staged, staged + size) : staged + size;
+  }
+  setField(product, ProductField.Staged, staged);
+  return <u32>row;
+}

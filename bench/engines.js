@@ -10,7 +10,7 @@ export async function openPleat() {
   return {
     name: 'Pleat',
     async run(sql, options) {
-const result = await db.query(sql, [], options);
+      const result = await db.query(sql, [], options);
       return () => result.arrays();
     },
     memoryUsed: () => db.memoryUsed,

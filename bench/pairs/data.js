@@ -7,7 +7,9 @@ const linesOf = (path) => readLines(path).filter((line) => line.trim() !== '' &&
 const numbersOf = (line) => line.trim().split(/\s+/).map(Number);
 
 export function baskets(folder, name) {
-  return linesOf(join(folder, `fimi/${name}.dat.gz`)).flatMap((line, tid) => numbersOf(line).map((item) => [tid, item]));
+  return linesOf(join(folder, `fimi/${name}.dat.gz`)).flatMap((line, tid) =>
+    numbersOf(line).map((item) => [tid, item]),
+  );
 }
 
 /** Each edge once, from its lesser end. */
@@ -21,7 +23,8 @@ export function graph(folder, name) {
 export function comics(folder) {
   return linesOf(join(folder, 'graphs/marvel-hero-comic.csv.gz'))
     .slice(1)
-    .map((line) => /^"?(.*?)"?,([^,]*)$/.exec(line).slice(1).reverse());
+    .map((line) => line.match(/"[^"]*"|[^,]+/g).map((field) => field.replaceAll('"', '')))
+    .map(([hero, comic]) => [comic, hero]);
 }
 
 export function generated(count, makeRow) {

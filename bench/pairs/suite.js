@@ -14,9 +14,16 @@ const patienceFor = (milliseconds) => Math.ceil(10 * milliseconds + 200);
 async function load(engines, { rows, type }) {
   const folder = mkdtempSync(join(tmpdir(), 'pleat-'));
   const path = join(folder, 'rows.tsv');
-  writeFileSync(path, rows().map((row) => `${row.join('\t')}\n`).join(''));
+  writeFileSync(
+    path,
+    rows()
+      .map((row) => `${row.join('\t')}\n`)
+      .join(''),
+  );
   for (const engine of engines)
-    await engine.run(`CREATE OR REPLACE TABLE t (k ${type}, v ${type}); COPY t FROM '${path}' (DELIMITER '\t', HEADER false)`);
+    await engine.run(
+      `CREATE OR REPLACE TABLE t (k ${type}, v ${type}); COPY t FROM '${path}' (DELIMITER '\t', HEADER false)`,
+    );
   rmSync(folder, { recursive: true });
 }
 
@@ -35,7 +42,10 @@ async function measure(contenders, sql, runs) {
       else Object.assign(result, { first: milliseconds, isStopped: !makeRows, rows: await makeRows?.() });
     }
   }
-  return results.map(({ times, first, ...result }) => ({ ...result, milliseconds: times.length > 0 ? median(times) : first }));
+  return results.map(({ times, first, ...result }) => ({
+    ...result,
+    milliseconds: times.length > 0 ? median(times) : first,
+  }));
 }
 
 /** Returns whether all answers agree. */
@@ -69,7 +79,8 @@ export async function runPairs(folder, { runs, only, kernels }) {
   }
   console.log();
   if (!kernels)
-    for (const [kind, list] of ratios) console.log(`${kind}: ${geometricMean(list).toFixed(1)} times as fast as DuckDB`);
+    for (const [kind, list] of ratios)
+      console.log(`${kind}: ${geometricMean(list).toFixed(1)} times as fast as DuckDB`);
   console.log(differences.length === 0 ? 'All answers agree.' : `Answers differ:\n${differences.join('\n')}`);
   for (const engine of [pleat, duckDb]) await engine.close();
   return differences.length === 0;

@@ -15,12 +15,12 @@ const MATRIX = {
     key_filters: 'off',
     top_n: 'off',
     range_joins: 'off',
-join_project: 'on',
-pair_kernel: 'batmap',
-},
+    join_project: 'on',
+    pair_kernel: 'batmap',
+  },
   'build left': { build_side: 'left', range_joins: 'on', vector_size: 16, row_group_size: 32 },
   'build right': { build_side: 'right', vector_size: 1, join_project: 'off' },
-'join-project': { join_project: 'on', heavy_value_degree: 2, heavy_key_degree: 3, vector_size: 5, ...THREADS },
+  'join-project': { join_project: 'on', heavy_value_degree: 2, heavy_key_degree: 3, vector_size: 5, ...THREADS },
 };
 
 /** Pairs of a name and the settings. */

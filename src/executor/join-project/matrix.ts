@@ -147,7 +147,7 @@ export function* compress(entries: Entries, end: 0 | 1, channels: readonly Chann
   kernels.layOutByDegree(cursors, ids, size, offsets);
   const weights = entries.weights.map((weight) => (weight ? arena.allocate(total * 8) : 0));
   const longest = runs.reduce((most, run) => Math.max(most, run.count), 0);
-  const places = weights.some(Boolean) ? scratch.allocate(longest * 4) : 0;
+  const places = scratch.allocate(longest * 4);
   for (const { address, count, stride } of runs) {
     kernels.scatterEntries(address, count, stride, end * 4, cursors, indexes, places);
     for (const [i, weight] of entries.weights.entries()) {
@@ -182,7 +182,7 @@ export function* transpose(rows: Rows, degrees: number, arena: Arena, order = 0)
   const offsets = arena.allocate((rows.width + 1) * 4);
   kernels.layOutByDegree(degrees, 0, rows.width, offsets);
   const total = wordAt(offsets, rows.width);
-  const indexes = arena.allocate(total * 4);
+  const indexes = arena.allocate((total + 1) * 4);
   const origins = rows.weights.some(Boolean) ? arena.block(total * 4) : 0;
   yield* overRows(rows, rows.count, (first, last) => {
     kernels.transposeRows(rows.record, order, first, last, degrees, indexes, origins);

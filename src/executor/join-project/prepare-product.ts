@@ -36,6 +36,8 @@ export interface Product extends Request {
   readonly lists?: Lists;
   readonly split: Split;
   readonly places: number;
+  /** The channel, if any, that is summed in the same walk and the same 32-bit counters that find the pairs. */
+  readonly counted?: number;
   readonly heavy?: HeavyPart;
   /** The size of the join, without repeated rows. */
   readonly paths: number;
@@ -48,12 +50,17 @@ const LEAST_MORSEL_PATHS = 20_000;
 /** Estimating Z may take about this share of the time that walking every path would, at so many nanoseconds an entry. */
 const ESTIMATE_SHARE = 0.02;
 const ESTIMATE_COST = 30;
+const ROUGH_SKETCH_SIZE = 64;
+
+function greatestWeight(weights: number, rows: Rows): number {
+  return weights ? kernels.measureWeights(Lane.Int, weights, entryCount(rows), 8, true) : 1;
+}
 
 /** A pair's count is at most its row's total times the greatest weight on the other side. */
 function withoutRare(rows: Rows, other: Rows, { minimum }: Request): Rows {
   if (!minimum) return rows;
   const [own = 0, others = 0] = [rows, other].map(({ weights }) => weights[minimum.channel ?? -1]);
-  const greatest = others ? kernels.measureWeights(Lane.Int, others, entryCount(other), 8, true) : 1;
+  const greatest = greatestWeight(others, other);
   return { ...rows, count: kernels.rowsReaching(rows.offsets, own, rows.count, Math.floor(minimum.count / greatest)) };
 }
 
@@ -67,10 +74,6 @@ function* rankKeys(left: Rows, right: Rows, arena: Arena): Steps<Keys> {
     for (const weights of rows.weights)
       if (weights) kernels.dropWeighted(rows.indexes, weights, entryCount(rows), degrees);
   return { ...rankByDegree(degrees, left.width, arena), degrees, leftDegrees, rightDegrees };
-}
-
-export function estimateBudget(paths: number, entries: number): number {
-  return Math.min((paths * PATH_COST * ESTIMATE_SHARE) / ESTIMATE_COST, entries / 16);
 }
 
 /** Both sides list keys; in a symmetric product they are one object. */
@@ -89,9 +92,21 @@ export function* planProduct(
   const problem = { left, right, keys, paths, isSymmetric };
   if (!channels.every(({ counts, lane }) => counts && lane === Lane.Int)) return { ...problem, split: ALL_LIGHT };
   if (countsKeys || channels.length > 0) return { ...problem, split: chooseSplit(problem, settings) };
-  const budget = estimateBudget(paths, entryCount(left) + entryCount(right));
-  const distinctPairs = yield* estimateSize(left, right, settings, arena, budget);
-  return { ...problem, split: chooseSplit({ ...problem, distinctPairs }, settings) };
+  // Z only says how early the search for a first hit ends, so it is estimated only if the split depends on it.
+  const splitAt = (distinctPairs: number): Split => chooseSplit({ ...problem, distinctPairs }, settings);
+  const [few, many] = [splitAt(Math.max(left.count, right.count)), splitAt(paths)];
+  if (JSON.stringify(few) === JSON.stringify(many)) return { ...problem, split: few };
+  const budget = Math.min((paths * PATH_COST * ESTIMATE_SHARE) / ESTIMATE_COST, entryCount(left) / 16);
+  const rough = { ...settings, sketch_size: Math.min(settings.sketch_size, ROUGH_SKETCH_SIZE) };
+  return { ...problem, split: splitAt(yield* estimateSize(left, right, rough, arena, budget)) };
+}
+
+function countedChannel(left: Rows, right: Rows, { channels, countsKeys }: Request): number | undefined {
+  const channel = channels.findIndex(({ counts, lane }) => counts && lane === Lane.Int);
+  const [own = 0, others = 0] = [left.weights[channel], right.weights[channel]];
+  if (countsKeys || own + others === 0) return undefined;
+  const total = own ? kernels.measureWeights(Lane.Int, own, entryCount(left), 8, false) : entryCount(left);
+  return total * greatestWeight(others, right) < 2 ** 32 ? channel : undefined;
 }
 
 /** A tile for each morsel of heavy rows, then equal shares of the light rows' entries. */
@@ -120,5 +135,16 @@ export function* prepareProduct(
     split.keys.weight === paths;
   const lists = isAllHeavy ? undefined : yield* transpose(right, keys.rightDegrees, arena);
   const bounds = paths === 0 ? [0] : morselBounds(left, split.rows.count, paths);
-  return { ...request, left, right, lists, split, places, heavy, paths, bounds };
+  return {
+    ...request,
+    left,
+    right,
+    lists,
+    split,
+    places,
+    heavy,
+    paths,
+    bounds,
+    counted: countedChannel(left, right, request),
+  };
 }

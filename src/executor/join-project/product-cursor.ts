@@ -39,7 +39,7 @@ export class ProductCursor implements Cursor {
     arena: Arena,
     private readonly walked: number,
   ) {
-    const { left, right, lists, split, symmetry, minimum } = product;
+    const { left, right, lists, split, symmetry, minimum, counted } = product;
     const capacity = STAGED_RESULTS + SPARE_RESULTS + right.count * (symmetry === Symmetry.Mirrored ? 2 : 1);
     this.ids = [arena.allocate(capacity * 4), arena.allocate(capacity * 4)];
     this.counts = arena.allocate(capacity * 8);
@@ -49,7 +49,8 @@ export class ProductCursor implements Cursor {
     const positions: (number | undefined)[] = [];
     this.channels = product.channels.map(({ lane }, i) => {
       // Without weights, a sum is the count of keys.
-      if (lane === Lane.Int && !left.weights[i] && !right.weights[i]) return this.counts;
+      if (i === counted || (lane === Lane.Int && counted === undefined && !left.weights[i] && !right.weights[i]))
+        return this.counts;
       const [start, out] = [(positions[i] = table.length), arena.allocate(capacity * 8)];
       table[start + ChannelField.Lane] = lane;
       table[start + ChannelField.Left] = left.weights[i] ?? 0;
@@ -58,20 +59,24 @@ export class ProductCursor implements Cursor {
       return (table[start + ChannelField.Out] = out);
     });
     const channels = writeWords(arena, table);
-    const counted = positions[minimum?.channel ?? -1];
+    const tested = positions[minimum?.channel ?? -1];
+    const weighing = (i: number): number =>
+      writeRecord(arena, { [ChannelField.Left]: left.weights[i] ?? 0, [ChannelField.Right]: lists?.weights[i] ?? 0 });
     this.record = writeRecord(arena, {
       [ProductField.Left]: left.record,
       [ProductField.Right]: lists?.record ?? 0,
+      [ProductField.Columns]: right.count,
       [ProductField.ColumnIds]: right.ids,
       [ProductField.KeyPlaces]: product.places,
       [ProductField.HeavyRows]: split.rows.count,
       [ProductField.HeavyColumns]: split.columns.count,
       [ProductField.Symmetry]: symmetry,
-      [ProductField.Minimum]: Math.min(minimum?.count ?? 0, 2 ** 32 - 1),
-      [ProductField.MinimumChannel]: counted === undefined ? 0 : channels + counted * 4,
+      [ProductField.Minimum]: Math.min(minimum?.count ?? 1, 2 ** 32 - 1),
+      [ProductField.MinimumChannel]: tested === undefined ? 0 : channels + tested * 4,
+      [ProductField.CountedChannel]: counted === undefined ? 0 : weighing(counted),
       [ProductField.Channels]: channels,
       [ProductField.ChannelCount]: table.length / ChannelField.Size,
-      [ProductField.Counters]: arena.allocateZeroed(right.count * 4),
+      [ProductField.Counters]: arena.allocateZeroed((right.count + SPARE_RESULTS) * 4),
       [ProductField.Tile]: this.tile,
       [ProductField.OutRows]: defined(this.ids[0]),
       [ProductField.OutColumns]: defined(this.ids[1]),

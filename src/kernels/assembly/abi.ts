@@ -184,6 +184,7 @@ export enum ProductField {
   /** The keys of each row, and the columns of each key in rising order. */
   Left,
   Right,
+  Columns,
   ColumnIds,
   KeyPlaces,
   HeavyRows,
@@ -194,6 +195,8 @@ export enum ProductField {
   MinimumChannel,
   Channels,
   ChannelCount,
+  /** A channel of small counts that the counters take in place of the count of keys, or 0. */
+  CountedChannel,
   Counters,
   Tile,
   OutRows,

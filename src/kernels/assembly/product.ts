@@ -23,34 +23,85 @@ function firstLight(product: usize, row: usize, key: usize, columns: usize, star
   return first;
 }
 
-/** Counts the row's light paths by column, and lists the columns that they reach. */
-function walkRow(product: usize, row: usize, reached: usize): usize {
+/** Keys are taken so many at a time. */
+const KEY_BLOCK: usize = 64;
+
+/** Reads the start of each key's list. No load waits for another here, so their cache misses overlap. */
+// @inline
+function touchLists(keys: usize, from: usize, to: usize, starts: usize, columns: usize): usize {
+  let sum: usize = 0;
+  for (let i = from; i < to; i++) sum += at(columns, at(starts, at(keys, i)));
+  return sum;
+}
+
+/**
+ * Counts the row's light paths by column. With a `channel`, a path counts for its weight there. Unless `lists` is
+ * false, it lists the columns that the paths reach.
+ */
+// @inline
+function walkRow(product: usize, row: usize, reached: usize, channel: usize, lists: bool): usize {
   const left = field(product, ProductField.Left);
   const keys = field(left, RowsField.Indexes);
   const starts = field(field(product, ProductField.Right), RowsField.Offsets);
   const columns = field(field(product, ProductField.Right), RowsField.Indexes);
   const counters = field(product, ProductField.Counters);
+  const weights = channel ? field(channel, ChannelField.Right) : 0;
   const lastColumn = lastColumnOf(product, row);
   const offsets = field(left, RowsField.Offsets);
   let next = reached;
   let paths: usize = 0;
-  for (let i = at(offsets, row), last = at(offsets, row + 1); i < last; i++) {
-    const key = at(keys, i);
-    const end = at(starts, key + 1);
-    const first = firstLight(product, row, key, columns, at(starts, key), end);
-    let j = first;
-    for (; j < end; j++) {
-      const column = at(columns, j);
-      if (column > lastColumn) break;
-      const count = at(counters, column);
-      put(counters, column, count + 1);
-      store<usize>(next, column);
-      next += usize(count == 0) << 2;
+  for (let start = at(offsets, row), last = at(offsets, row + 1); start < last; start += KEY_BLOCK) {
+    const stop = min(start + KEY_BLOCK, last);
+    store<usize>(next, touchLists(keys, start, stop, starts, columns));
+    for (let i = start; i < stop; i++) {
+      const key = at(keys, i);
+      const weight = channel ? weightAt<usize>(field(channel, ChannelField.Left), i) : 1;
+      const end = at(starts, key + 1);
+      const first = firstLight(product, row, key, columns, at(starts, key), end);
+      let j = first;
+      for (; j < end; j++) {
+        const column = at(columns, j);
+        if (column > lastColumn) break;
+        const count = at(counters, column);
+        put(counters, column, count + (channel ? weight * weightAt<usize>(weights, j) : 1));
+        if (!lists) continue;
+        store<usize>(next, column);
+        next += usize(count == 0) << 2;
+      }
+      paths += j - first;
     }
-    paths += j - first;
   }
   setField(product, ProductField.Paths, field(product, ProductField.Paths) + paths);
   return (next - reached) >> 2;
+}
+
+/** Whether the row has so many paths that looking at every counter is quicker than listing those in use. */
+function isDense(product: usize, row: usize, columns: usize): bool {
+  if (row < field(product, ProductField.HeavyRows) && field(product, ProductField.HeavyColumns) > columns >> 2)
+    return true;
+  const left = field(product, ProductField.Left);
+  const starts = field(field(product, ProductField.Right), RowsField.Offsets);
+  const offsets = field(left, RowsField.Offsets);
+  let paths: usize = 0;
+  for (let i = at(offsets, row), last = at(offsets, row + 1); i < last && paths < columns; i++) {
+    const key = at(field(left, RowsField.Indexes), i);
+    paths += at(starts, key + 1) - at(starts, key);
+  }
+  return paths >= columns >> 1;
+}
+
+/** Lists the counters that reach `least`. They are zero for a whole register past the columns. */
+function listCounters(counters: usize, columns: usize, least: usize, out: usize): usize {
+  const bound = i32x4.splat(<i32>least);
+  let size: usize = 0;
+  for (let start: usize = 0; start < columns; start += 16) {
+    const words = counters + (start << 2);
+    const low = i16x8.narrow_i32x4_s(i32x4.ge_u(v128.load(words), bound), i32x4.ge_u(v128.load(words, 16), bound));
+    const high = i16x8.narrow_i32x4_s(i32x4.ge_u(v128.load(words, 32), bound), i32x4.ge_u(v128.load(words, 48), bound));
+    for (let found = i8x16.bitmask(i8x16.narrow_i16x8_s(low, high)); found; found &= found - 1)
+      put(out, size++, start + <usize>ctz(found));
+  }
+  return size;
 }
 
 function weighRow<T>(product: usize, row: usize, channel: usize): void {
@@ -78,7 +129,7 @@ function channelAt(product: usize, index: usize): usize {
   return field(product, ProductField.Channels) + index * ChannelField.Size * 4;
 }
 
-/** Adds the row's heavy counts. Heavy paths weigh 1 in every channel. Gives the new number of columns reached. */
+/** Adds the row's heavy counts. Heavy paths weigh 1 in every channel. Extends the list of columns, unless that is 0. */
 function addTileRow(product: usize, row: usize, reached: usize, before: usize): usize {
   const width = field(product, ProductField.HeavyColumns);
   const inTile = row % TILE_ROWS;
@@ -90,6 +141,7 @@ function addTileRow(product: usize, row: usize, reached: usize, before: usize): 
     const heavy = load<usize>(counts + (column << 4));
     const light = at(counters, column);
     put(counters, column, light + heavy);
+    if (!reached) continue;
     put(reached, size, column);
     size += usize(light == 0) & usize(heavy != 0);
   }
@@ -172,29 +224,44 @@ function mirrorRow(product: usize, id: usize, start: usize, end: usize): usize {
   return end + size - usize(diagonal < size);
 }
 
+function countLightPaths(product: usize, row: usize, reached: usize, dense: bool): usize {
+  for (let i: usize = 0; i < field(product, ProductField.ChannelCount); i++) {
+    const channel = channelAt(product, i);
+    if (<i32>field(channel, ChannelField.Lane) == Lane.Float) weighRow<f64>(product, row, channel);
+    else weighRow<i64>(product, row, channel);
+  }
+  const counted = field(product, ProductField.CountedChannel);
+  if (dense) return counted ? walkRow(product, row, reached, counted, false) : walkRow(product, row, reached, 0, false);
+  return counted ? walkRow(product, row, reached, counted, true) : walkRow(product, row, reached, 0, true);
+}
+
+/** Stages a row's pairs after the first `staged`, and gives their new number. */
+function multiplyRow(product: usize, row: usize, staged: usize): usize {
+  const reached = field(product, ProductField.OutColumns) + (staged << 2);
+  const counters = field(product, ProductField.Counters);
+  const minimum = field(product, ProductField.Minimum);
+  const columns = min(field(product, ProductField.Columns) - 1, lastColumnOf(product, row)) + 1;
+  const hasLightPaths = field(product, ProductField.Right) != 0;
+  const dense = !hasLightPaths || isDense(product, row, columns);
+  let size = hasLightPaths ? countLightPaths(product, row, reached, dense) : 0;
+  if (row < field(product, ProductField.HeavyRows)) size = addTileRow(product, row, dense ? 0 : reached, size);
+  const isTested = dense && !field(product, ProductField.ChannelCount);
+  if (dense) size = listCounters(counters, columns, isTested ? minimum : 1, reached);
+  if (minimum > 1 && !isTested) size = keepFrequent(product, reached, size);
+  const id = at(field(field(product, ProductField.Left), RowsField.Ids), row);
+  stageRow(product, id, staged, staged + size);
+  if (isTested && minimum > 1) memory.fill(counters, 0, columns << 2);
+  const mirrors = field(product, ProductField.Symmetry) == Symmetry.Mirrored;
+  return mirrors ? mirrorRow(product, id, staged, staged + size) : staged + size;
+}
+
 /** Stages whole rows from `first` on, until there are `wanted` pairs. Gives the row to go on with. */
 export function multiplyRows(product: usize, first: usize, last: usize, wanted: usize): u32 {
-  const ids = field(field(product, ProductField.Left), RowsField.Ids);
   let staged: usize = 0;
   let row = first;
   setField(product, ProductField.Paths, 0);
-  for (; row < last && staged < wanted && field(product, ProductField.Paths) < MOST_PATHS; row++) {
-    const reached = field(product, ProductField.OutColumns) + (staged << 2);
-    let size: usize = 0;
-    if (field(product, ProductField.Right)) {
-      size = walkRow(product, row, reached);
-      for (let i: usize = 0; i < field(product, ProductField.ChannelCount); i++) {
-        const channel = channelAt(product, i);
-        if (<i32>field(channel, ChannelField.Lane) == Lane.Float) weighRow<f64>(product, row, channel);
-        else weighRow<i64>(product, row, channel);
-      }
-    }
-    if (row < field(product, ProductField.HeavyRows)) size = addTileRow(product, row, reached, size);
-    if (field(product, ProductField.Minimum) > 1) size = keepFrequent(product, reached, size);
-    stageRow(product, at(ids, row), staged, staged + size);
-    const mirrors = field(product, ProductField.Symmetry) == Symmetry.Mirrored;
-    staged = mirrors ? mirrorRow(product, at(ids, row), staged, staged + size) : staged + size;
-  }
+  while (row < last && staged < wanted && field(product, ProductField.Paths) < MOST_PATHS)
+    staged = multiplyRow(product, row++, staged);
   setField(product, ProductField.Staged, staged);
   return <u32>row;
 }

@@ -221,5 +221,6 @@ export function weightAt<T>(weights: usize, entry: usize): T {
 
 // @inline
 export function bitInByte(i: usize): u8 {
-  return (<u8>1) << (<u8>(i & 7));
+  const bit = (<usize>1) << (i & 7);
+  return <u8>bit;
 }

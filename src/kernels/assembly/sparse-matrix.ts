@@ -80,7 +80,7 @@ export function layOutByDegree(degrees: usize, ids: usize, count: usize, offsets
   put(offsets, count, start);
 }
 
-/** Files each entry's other id under the id at byte `by`. Lists where each went, unless `places` is 0. */
+/** Files each entry's other id under the id at byte `by`. Lists in `places` where each went. */
 export function scatterEntries(
   entries: usize,
   count: usize,
@@ -90,13 +90,14 @@ export function scatterEntries(
   indexes: usize,
   places: usize,
 ): void {
+  // In one loop, each load would wait to learn whether the store before it was to the same place.
   for (let i: usize = 0; i < count; i++) {
     const id = load<usize>(entries + i * stride + by);
     const place = at(cursors, id);
     put(cursors, id, place + 1);
-    put(indexes, place, load<usize>(entries + i * stride + (by ^ 4)));
-    if (places) put(places, i, place);
+    put(places, i, place);
   }
+  for (let i: usize = 0; i < count; i++) put(indexes, at(places, i), load<usize>(entries + i * stride + (by ^ 4)));
 }
 
 export function scatterWeights(

@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError } from 'commander';
 import { runCorpus } from './corpus/suite.js';
 import { runEndurance } from './endurance.js';
+import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
 import { runTpch } from './tpch/suite.js';
 
@@ -36,6 +37,13 @@ program
   .action(async (folder, options) => {
     if (!(await runPairs(folder, options))) process.exitCode = 1;
   });
+
+program
+  .command('estimates')
+  .description("the accuracy of the estimator of a join-project's size")
+  .argument('[folder]', 'where fimi/ is', '../shared/data')
+  .option('--seeds <count>', 'how many', positive, 200)
+  .action(runEstimates);
 
 program
   .command('corpus')

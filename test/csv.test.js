@@ -33,10 +33,18 @@ describe('detection', () => {
     ['a byte-order mark and CRLF', '\ufeffk,v\r\n1,"a,b"\r\n2,é\r\n'],
     ['CR and no last line end', 'k,v\r1,"a,b"\r2,é'],
     ['semicolons and blank lines', '\nk;v\n\n1;a,b\n2;é\n\n'],
+    ['UTF-16', Buffer.from('\ufeffk,v\n1,"a,b"\n2,é\n', 'utf16le')],
+    ['big-endian UTF-16', Buffer.from('\ufeffk,v\n1,"a,b"\n2,é\n', 'utf16le').swap16()],
     ['tabs', 'k\tv\n1\ta,b\n2\té\n'],
     ['gzip', gzipSync('k,v\n1,"a,b"\n2,é\n')],
   ])('reads %s like a clean file', async (_, contents) => {
     expect(await read(contents)).toEqual(['k BIGINT,v TEXT', [1, 'a,b'], [2, 'é']]);
+  });
+
+  test('decodes UTF-16 across chunks, and refuses it where it is damaged', async () => {
+    const bytes = Buffer.from(`\ufeffk,v\n${'1,a😀\n'.repeat(100_000)}`, 'utf16le');
+    expect((await read(bytes)).filter(([, v]) => v === 'a😀')).toHaveLength(100_000);
+    await expect(read(bytes.subarray(0, -3))).rejects.toThrow(/marked as UTF-16, but is damaged/);
   });
 
   test('gives way to options', async () => {

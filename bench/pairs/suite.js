@@ -8,6 +8,8 @@ import { dataSets } from './cases.js';
 
 /** A run this slow is not repeated. */
 const LONG_MILLISECONDS = 3000;
+/** Telling 10% apart takes so many times more runs. */
+const CLOSE_RACE = 3;
 /** Pleat's other ways are stopped once they have clearly lost. */
 const patienceFor = (milliseconds) => Math.ceil(10 * milliseconds + 200);
 
@@ -31,7 +33,10 @@ async function load(engines, { rows, type }) {
 async function measure(contenders, sql, runs) {
   const results = contenders.map(() => ({ times: [] }));
   for (let run = 0; run <= runs; run++) {
-    for (const [i, { engine, setUp }] of contenders.entries()) {
+    // Whoever follows another engine finds the caches cold, so the first two swap places.
+    const turns = [...contenders.entries()];
+    if (run % 2 === 1) turns.unshift(...turns.splice(1, 1));
+    for (const [i, { engine, setUp }] of turns) {
       const result = results[i];
       if (result.isStopped || result.first > LONG_MILLISECONDS) continue;
       if (setUp) await engine.run(`RESET join_project; RESET pair_kernel; ${setUp}`);
@@ -65,7 +70,7 @@ export async function runPairs(folder, { runs, only, kernels }) {
     if (queries.length === 0 || (kernels && set.isPlain)) continue;
     await load(kernels ? [pleat] : [pleat, duckDb], set);
     for (const [kind, sql] of queries) {
-      const results = await measure(contenders, sql, runs);
+      const results = await measure(contenders, sql, set.isPlain ? runs * CLOSE_RACE : runs);
       const rival = results.at(set.isPlain ? 1 : -1);
       const ratio = rival.milliseconds / results[0].milliseconds;
       const times = results.map(({ milliseconds, isStopped }) => (isStopped ? '>' : '') + milliseconds.toFixed(1));

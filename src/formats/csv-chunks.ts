@@ -84,10 +84,6 @@ export class CsvChunkReader {
   }
 
   private skipByteOrderMark(start: number, end: number): number {
-    const [first, second] = heap.u8.subarray(start, end);
-    if ((first === 0xff && second === 0xfe) || (first === 0xfe && second === 0xff)) {
-      throw fileError(SqlState.characterNotInRepertoire, this.path, 1, 'the file is UTF-16; save it as UTF-8');
-    }
     return end - start >= 3 && BYTE_ORDER_MARK.every((byte, i) => heap.u8[start + i] === byte) ? start + 3 : start;
   }
 }

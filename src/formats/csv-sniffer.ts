@@ -16,6 +16,7 @@ import {
   type CsvSource,
   fileError,
 } from './csv-source.js';
+import { openTextFile } from './text-file.js';
 import { fitsType, TypeGuess } from './type-guess.js';
 
 const DELIMITERS = [',', '\t', '|', ';'];
@@ -106,7 +107,7 @@ export async function sniffCsv(
     dialect: CsvDialect,
     use: (reader: CsvChunkReader, bytes: number) => Promise<T>,
   ): Promise<T> => {
-    const file = await platform.openFile(path);
+    const file = await openTextFile(path, platform);
     return use(new CsvChunkReader(file, path, dialect, arena), file.estimatedBytes).finally(() => file.close());
   };
   const { dialect, width } = await open(dialectOf(options, ','), async (reader) => {

@@ -8,6 +8,7 @@ import { type PleatError, quoted, SqlState } from '../types/errors.js';
 import { BIGINT } from '../types/sql-type.js';
 import { type CsvChunk, CsvChunkReader } from './csv-chunks.js';
 import { type CsvColumn, type CsvDialect, fileError } from './csv-source.js';
+import { openTextFile } from './text-file.js';
 
 export interface TransactionRequest {
   readonly path: string;
@@ -40,7 +41,7 @@ export async function describeTransactions(
   platform: Platform,
   arena: Arena,
 ): Promise<TransactionSource> {
-  const file = await platform.openFile(request.path);
+  const file = await openTextFile(request.path, platform);
   const chunk = await new CsvChunkReader(file, request.path, LINES, arena)
     .next(SAMPLED_BYTES)
     .finally(() => file.close());

@@ -109,8 +109,9 @@ function hashFinder({ layout, seed }: GroupShape, table: GroupTable, arena: Aren
 }
 
 /** While the keys come with the same small dictionaries, their codes lead straight to the groups. */
-function cachingFinder(find: GroupFinder, workspace: Workspace): GroupFinder {
-  const [codes, rows] = [workspace.list(), workspace.list()];
+function cachingFinder(find: GroupFinder, { keys: fields }: RowLayout, workspace: Workspace): GroupFinder {
+  const [codes, rows, missing] = [workspace.list(), workspace.list(), workspace.list()];
+  const buffers = fields.map(({ lane }) => workspace.buffer(lane));
   const arena = workspace.arena.child();
   let dictionaries: readonly (Dictionary | undefined)[] = [];
   let cache = 0;
@@ -126,9 +127,11 @@ function cachingFinder(find: GroupFinder, workspace: Workspace): GroupFinder {
     for (const { coded, validity } of keys)
       if (coded) kernels.appendCodeDigit(coded.codes, validity, count, coded.dictionary.size + 1, codes);
     if (kernels.findCachedGroups(codes, count, cache, rows)) return rows;
-    const found = find(keys, count);
-    kernels.scatter(4, found, codes, count, cache);
-    return found;
+    const misses = kernels.listUncached(codes, count, cache, rows, missing);
+    const uncached = keys.map((key, i) => defined(buffers[i]).gather(key, rows, misses));
+    kernels.scatter(4, find(uncached, misses), missing, misses, cache);
+    kernels.gather(4, cache, codes, count, rows);
+    return rows;
   };
 }
 
@@ -136,5 +139,5 @@ function cachingFinder(find: GroupFinder, workspace: Workspace): GroupFinder {
 export function groupFinder(shape: GroupShape, table: GroupTable, arena: Arena, workspace: Workspace): GroupFinder {
   if (shape.ranges) return arrayFinder(shape, table, arena, workspace);
   const find = hashFinder(shape, table, arena, workspace);
-  return shape.layout.texts === shape.layout.keys.length ? cachingFinder(find, workspace) : find;
+  return shape.layout.texts === shape.layout.keys.length ? cachingFinder(find, shape.layout, workspace) : find;
 }

@@ -72,12 +72,14 @@ async function pairStreams(node: JoinProject, loaded: Loaded, execution: Executi
   const chain = new Chain(node, loaded, execution, arena);
   const sides = await chain.last();
   const product = await execution.pace(node, prepareProduct(sides, requestOf(node, loaded), settings, arena));
-  if (!execution.isProfiled) return streamOf(node, loaded, product, product.paths);
+  // The scheduler wakes the workers at once only for much work, and a heavy path is next to none.
+  const steps = product.paths - product.split.keys.weight + product.split.rows.count * product.split.columns.count;
+  if (!execution.isProfiled) return streamOf(node, loaded, product, steps);
   const size = await resources.scheduler.pace(estimateSize(...sides, settings, arena));
   const walked = resources.arena.allocateZeroed(8);
   const order = node.inputs.length > 2 ? ` order=${chain.order}` : '';
   execution.note(node, () => `${describeSplit(size, product.split)} ${describeWork(product, readI64(walked))}${order}`);
-  return streamOf(node, loaded, product, product.paths, walked);
+  return streamOf(node, loaded, product, steps, walked);
 }
 
 async function sizeStreams(node: JoinProject, loaded: Loaded, execution: Execution, arena: Arena): Promise<Stream[]> {

@@ -7,7 +7,7 @@ import type { Settings } from '../../types/settings.js';
 import { entryCount, firstWhere, type Ranking, type Rows } from './matrix.js';
 
 /** In nanoseconds, as `npm run bench -- pairs` shows them for each kernel. */
-export const PATH_COST = 1.2;
+export const PATH_COST = 2;
 const PAIR_COST = 1.6;
 const COUNTED_WORD_COST = 0.9;
 const TESTED_WORD_COST = 0.35;

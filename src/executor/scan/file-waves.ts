@@ -1,5 +1,6 @@
 // Reads a file as waves of chunks for the threads to parse. The next wave is read meanwhile.
 import { type CsvChunk, CsvChunkReader } from '../../formats/csv-chunks.js';
+import { openTextFile } from '../../formats/text-file.js';
 import type { FileSource } from '../../formats/file-source.js';
 import { COUNTS_BYTES } from '../../formats/transactions.js';
 import type { Arena } from '../../kernels/arena.js';
@@ -23,7 +24,7 @@ async function* chunkWaves(
   arena: Arena,
 ): AsyncGenerator<CsvChunk[]> {
   const { threads, memory_limit: limit } = settings;
-  const file = await platform.openFile(source.path);
+  const file = await openTextFile(source.path, platform);
   const affordable = Math.min(largest, limit / (16 * CHUNKS_PER_THREAD * threads), file.estimatedBytes + 1);
   const chunkBytes = Math.max(Math.floor(affordable), SMALLEST_CHUNK);
   let pending: Promise<CsvChunk[]> | undefined;

@@ -8,16 +8,36 @@ const STRETCH: usize = 31 << 4;
 const BLOCK: usize = 4 * STRETCH;
 const GROUPS = (<usize>TILE_ROWS) >> 2;
 
+// @inline
+function placeOf(places: usize, index: usize): usize {
+  return places ? at(places, index) : index;
+}
+
+// @inline
+function setBit(bytes: usize, place: usize): void {
+  if (place != LIGHT) store<u8>(bytes + (place >> 3), load<u8>(bytes + (place >> 3)) | bitInByte(place));
+}
+
 /** Sets the bit of each index of the rows: its place, if it has one, or with `places` 0 the index itself. */
 export function setBitRows(matrix: usize, first: usize, last: usize, places: usize, vectors: usize, bits: usize): void {
   const offsets = field(matrix, RowsField.Offsets);
   const indexes = field(matrix, RowsField.Indexes);
   for (let row = first; row < last; row++) {
     const bytes = bits + ((row * vectors) << 4);
-    for (let i = at(offsets, row), end = at(offsets, row + 1); i < end; i++) {
-      const place = places ? at(places, at(indexes, i)) : at(indexes, i);
-      if (place != LIGHT) store<u8>(bytes + (place >> 3), load<u8>(bytes + (place >> 3)) | bitInByte(place));
+    const end = at(offsets, row + 1);
+    let i = at(offsets, row);
+    // Four places are fetched together, because a load may have to wait for the stores before it.
+    for (; i + 4 <= end; i += 4) {
+      const a = placeOf(places, at(indexes, i));
+      const b = placeOf(places, at(indexes, i + 1));
+      const c = placeOf(places, at(indexes, i + 2));
+      const d = placeOf(places, at(indexes, i + 3));
+      setBit(bytes, a);
+      setBit(bytes, b);
+      setBit(bytes, c);
+      setBit(bytes, d);
     }
+    for (; i < end; i++) setBit(bytes, placeOf(places, at(indexes, i)));
   }
 }
 

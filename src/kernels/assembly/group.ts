@@ -135,6 +135,19 @@ export function findCachedGroups(codes: usize, count: usize, cache: usize, out: 
   return true;
 }
 
+/** Lists the first row of each code that the cache lacks, and that code. The caller must then fill their places. */
+export function listUncached(codes: usize, count: usize, cache: usize, selection: usize, missing: usize): i32 {
+  let size: usize = 0;
+  for (let i: usize = 0; i < count; i++) {
+    const code = at(codes, i);
+    if (at(cache, code)) continue;
+    put(cache, code, 1);
+    put(selection, size, i);
+    put(missing, size++, code);
+  }
+  return <i32>size;
+}
+
 /** Copies the slots whose hash lies in [first, last] to `out`, unless that is 0, and counts them. */
 export function collectSlots(slots: usize, shift: u32, first: u32, last: u32, out: usize): i32 {
   const mask = u32.MAX_VALUE >> shift;

@@ -28,9 +28,12 @@ const KEY_BLOCK: usize = 64;
 
 /** Reads the start of each key's list. No load waits for another here, so their cache misses overlap. */
 // @inline
-function touchLists(keys: usize, from: usize, to: usize, starts: usize, columns: usize): usize {
+function touchLists(keys: usize, from: usize, to: usize, starts: usize, columns: usize, weights: usize): usize {
   let sum: usize = 0;
-  for (let i = from; i < to; i++) sum += at(columns, at(starts, at(keys, i)));
+  for (let i = from; i < to; i++) {
+    const start = at(starts, at(keys, i));
+    sum += at(columns, start) + weightAt<usize>(weights, start);
+  }
   return sum;
 }
 
@@ -52,7 +55,7 @@ function walkRow(product: usize, row: usize, reached: usize, channel: usize, lis
   let paths: usize = 0;
   for (let start = at(offsets, row), last = at(offsets, row + 1); start < last; start += KEY_BLOCK) {
     const stop = min(start + KEY_BLOCK, last);
-    store<usize>(next, touchLists(keys, start, stop, starts, columns));
+    store<usize>(next, touchLists(keys, start, stop, starts, columns, weights));
     for (let i = start; i < stop; i++) {
       const key = at(keys, i);
       const weight = channel ? weightAt<usize>(field(channel, ChannelField.Left), i) : 1;

@@ -119,7 +119,8 @@ export function measureWeights(lane: i32, weights: usize, count: usize, stride: 
   let result: f64 = 0;
   for (let i: usize = 0; i < count; i++) {
     const size = abs(lane == Lane.Float ? load<f64>(weights + i * stride) : <f64>load<i64>(weights + i * stride));
-    result = greatest ? max(result, size) : result + size;
+    if (!greatest) result += size;
+    else if (size > result) result = size;
   }
   return result;
 }

@@ -88,11 +88,6 @@ function collapseRing(
   const cornerOf = (column: Column): number => ring.findIndex(({ keys }) => among(keys.flat())(column));
   if (read.some((column) => cornerOf(column) < 0)) return undefined;
 
-  const rows = (leaves: number): number =>
-    tree.members(leaves).reduce((sum, leaf) => sum + estimator.rows(tree.leaf(leaf)), 0);
-  const wedges = Math.min(...ring.map((edge) => expansion(estimator, tree, edge) * rows(setOf(edge))));
-  if (settings.join_project === 'auto' && !paysForTriangles(rows(set), wedges, settings.threads)) return undefined;
-
   const projected = sides.map(({ leaf, columns: [a, b] }, i) => {
     const input = filter(
       tree.leaf(leaf),
@@ -104,6 +99,12 @@ function collapseRing(
   const isOneGraph =
     projected.every(({ plan }) => areAlike(first, plan)) &&
     firstColumns.every(({ type }) => sameType(type, defined(firstColumns[0]).type));
+  const rows = (leaves: number): number =>
+    tree.members(leaves).reduce((sum, leaf) => sum + estimator.rows(tree.leaf(leaf)), 0);
+  const wedges = Math.min(...ring.map((edge) => expansion(estimator, tree, edge) * rows(setOf(edge))));
+  const pays = paysForTriangles(rows(set), rows(set) / (isOneGraph ? 3 : 1), wedges, settings.threads);
+  if (settings.join_project === 'auto' && !pays) return undefined;
+
   const domainOf = (corner: number): number => (isOneGraph ? 0 : corner);
   const inputs = projected.slice(0, isOneGraph ? 1 : 3).map(({ plan, columns, lists }, i): Factor => {
     const [from, to] = defined(SIDES[i]);

@@ -9,10 +9,12 @@ const SCANNED_ROW = 3;
 const JOINED_ROW = 4;
 /** With a table that stays in the cache, and with one that does not. */
 const [GROUPED_ROW, MISSED_ROW, CACHED_GROUPS] = [4, 25, 100_000];
+/** Joining two edges, and probing for the third by both ends. */
+const CLOSED_WEDGE = 40;
 const SET_UP = 150_000;
 /** An entry is numbered and sorted on one thread. */
 const ENTRY = 20;
-const PATH = 1.2;
+const PATH = 2;
 const PAIR = 3;
 /** The estimates are rough, and the hash join is the safer choice. */
 const MARGIN = 1.3;
@@ -40,9 +42,10 @@ export function expansion(estimator: Estimator, tree: JoinTree, { leaves, keys }
   return (a * b * selectivity(estimator, left, right, keys)) / (a + b);
 }
 
-export function paysForTriangles(entries: number, wedges: number, threads: number): boolean {
-  const matrices = SET_UP + entries * ENTRY + (wedges * PATH) / threads;
-  return MARGIN * matrices < (entries * SCANNED_ROW + wedges * 3 * JOINED_ROW) / threads;
+/** Of the `rows` of three relations, only `entries` are loaded if the relations are alike. */
+export function paysForTriangles(rows: number, entries: number, wedges: number, threads: number): boolean {
+  const matrices = SET_UP + entries * 2 * ENTRY + (wedges * PATH) / threads;
+  return MARGIN * matrices < (rows * SCANNED_ROW + wedges * CLOSED_WEDGE) / threads;
 }
 
 export class ChainCosts {

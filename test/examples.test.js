@@ -1,0 +1,14 @@
+import { expect, test } from 'vitest';
+import { node, temporaryFile } from './support/fixtures.js';
+
+test('association rules have their confidence and lift', async () => {
+  const path = temporaryFile('shop.dat', '1 2\n1 2 2\n1 3\n4\n');
+  const { stdout } = await node(['examples/association-rules.js', path, '2']);
+  const rules = stdout.match(/^│ \d.*/gm).map((line) =>
+    line
+      .match(/[\d.]+/g)
+      .slice(1)
+      .join(' '),
+  );
+  expect(rules).toEqual(['2 1 2 1 1.3', '1 2 2 0.667 1.3']);
+});

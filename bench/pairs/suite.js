@@ -61,7 +61,7 @@ export async function runPairs(folder, { runs, only, kernels }) {
     ? ['auto', 'sparse', 'bitmap', 'batmap'].map((kernel) => setting('pair_kernel', kernel))
     : [setting('join_project', 'auto'), setting('join_project', 'off'), { label: '   DuckDB', engine: duckDb }];
   console.log(`Pairs on ${describeMachine()}; milliseconds, the median of ${runs} runs\n`);
-  const print = tablePrinter(['data', '         query', ...contenders.map(({ label }) => label), '  ratio']);
+  const print = tablePrinter(['data', '         query', ...contenders.map(({ label }) => label), '       ratio']);
   const ratios = new Map();
   const differences = [];
   for (const set of dataSets(folder)) {

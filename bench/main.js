@@ -1,10 +1,11 @@
-// `npm run bench -- SUITE`. It fails if the answers to TPC-H or to the pair queries differ, or if memory grows.
+// `npm run bench -- SUITE`. It fails if answers differ from the peer's, or if memory grows.
 import { availableParallelism } from 'node:os';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { runCorpus } from './corpus/suite.js';
 import { runEndurance } from './endurance.js';
 import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
+import { PARTS, runTemporal } from './temporal/suite.js';
 import { runTpch } from './tpch/suite.js';
 
 function positive(text) {
@@ -44,6 +45,16 @@ program
   .argument('[folder]', 'where fimi/ is', '../shared/data')
   .option('--seeds <count>', 'how many', positive, 200)
   .action(runEstimates);
+
+program
+  .command('temporal')
+  .description("temporal aggregation, beside the thesis's program and native DuckDB")
+  .argument('[folder]', 'where employees/ is', '../shared/data')
+  .option('--runs <count>', 'timed runs of each query', positive, 5)
+  .addOption(new Option('--only <parts...>', 'which tables').choices(Object.keys(PARTS)))
+  .action(async (folder, options) => {
+    if (!(await runTemporal(folder, options))) process.exitCode = 1;
+  });
 
 program
   .command('corpus')

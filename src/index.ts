@@ -11,3 +11,4 @@ export { PleatError } from './types/errors.js';
 export function connect(path?: string, options?: ConnectOptions): Promise<Connection> {
   return openConnection(nodePlatform, path, options);
 }
+export type { Progress } from './types/progress.js';

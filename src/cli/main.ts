@@ -7,6 +7,7 @@ import { connect } from '../index.js';
 import { EXACT_VALUES } from './cells.js';
 import { FORMATS } from './formats.js';
 import { type OutputOptions, printError, printResult } from './output.js';
+import { showProgress } from './progress.js';
 import { readText } from './read-text.js';
 import { runRepl } from './repl.js';
 import { runTestFiles } from './sqllogictest/run-files.js';
@@ -18,7 +19,8 @@ async function runSql(file: string | undefined, output: OutputOptions & { intera
   const db = await connect(file, EXACT_VALUES);
   const isInteractive = output.interactive ?? (scripts.length === 0 && process.stdin.isTTY);
   if (scripts.length === 0 && !isInteractive) scripts.push(() => readText('-'));
-  for (const read of scripts) await db.exec(await read(), { onResult: (result) => printResult(result, output) });
+  for (const read of scripts)
+    await db.exec(await read(), { onProgress: showProgress, onResult: (result) => printResult(result, output) });
   if (isInteractive) await runRepl(db, output);
   await db.close();
 }

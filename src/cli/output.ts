@@ -4,6 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { PleatError, type Result } from '../index.js';
 import { visible } from './cells.js';
 import { type FormatName, type FormatOptions, FORMATS } from './formats.js';
+import { clearProgress } from './progress.js';
 
 export interface OutputOptions extends FormatOptions {
   readonly format: FormatName;
@@ -37,6 +38,7 @@ export function describeError(error: unknown): string {
 }
 
 export function printError(error: unknown): void {
+  clearProgress();
   process.stderr.write(`${describeError(error)}\n`);
 }
 

@@ -3,6 +3,7 @@ import type { Connection } from '../index.js';
 import { isCompleteInput } from '../parser/lexer.js';
 import { type FormatName, FORMATS } from './formats.js';
 import { type OutputOptions, plural, printError, printResult } from './output.js';
+import { showProgress } from './progress.js';
 
 const PROMPT = 'pleat> ';
 const CONTINUATION = '  ...> ';
@@ -16,6 +17,7 @@ async function runInput(db: Connection, sql: string, output: OutputOptions, sign
   let started = performance.now();
   await db.exec(sql, {
     signal,
+    onProgress: showProgress,
     async onResult(result) {
       const time = `${(performance.now() - started).toFixed(1)} ms`;
       await printResult(result, output, signal);

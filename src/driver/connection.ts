@@ -6,6 +6,7 @@ import type { Platform } from '../platform/platform.js';
 import { Database } from '../storage/database.js';
 import { PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
 import { didYouMean } from '../types/names.js';
+import type { Watcher } from '../types/progress.js';
 import { defaultSettings, withSetting } from '../types/settings.js';
 import type { ConversionOptions } from './js-values.js';
 import { type Parameters, ParameterSet } from './parameters.js';
@@ -20,10 +21,7 @@ export interface ConnectOptions extends ConversionOptions {
   readonly readOnly?: boolean;
 }
 
-export interface QueryOptions {
-  /** Cancels the statement, which then fails with SQLSTATE 57014 and changes nothing. */
-  readonly signal?: AbortSignal;
-}
+export type QueryOptions = Watcher;
 
 export interface ExecOptions extends QueryOptions {
   /** Given each statement's result. The script waits for it, so it must not wait for this connection. */
@@ -58,9 +56,13 @@ function rethrow(error: unknown): never {
   throw asPleatError(error);
 }
 
-function checkedRunOptions(options: ExecOptions | undefined): ExecOptions {
-  if (options?.signal === undefined || options.signal instanceof AbortSignal) return options ?? {};
-  throw new PleatError(SqlState.invalidParameterValue, 'signal must be an AbortSignal');
+function checkedRunOptions(given: ExecOptions | undefined): ExecOptions {
+  const options = given ?? {};
+  if (options.signal !== undefined && !(options.signal instanceof AbortSignal))
+    throw new PleatError(SqlState.invalidParameterValue, 'signal must be an AbortSignal');
+  if (options.onProgress !== undefined && typeof options.onProgress !== 'function')
+    throw new PleatError(SqlState.invalidParameterValue, 'onProgress must be a function');
+  return options;
 }
 
 /** Calls that overlap run one after another, in the order in which they were made. */
@@ -80,10 +82,10 @@ export class Connection {
 
   /** Runs statements until one fails. Outside BEGIN, each commits on its own. A syntax error anywhere runs none. */
   async exec(sql: string, options?: ExecOptions): Promise<void> {
-    const { signal, onResult } = checkedRunOptions(options);
+    const { onResult, ...watcher } = checkedRunOptions(options);
     await this.#enqueue(sql, async (session, statements) => {
       for (const statement of statements) {
-        const result = await session.run(statement, new ParameterSet(), signal).catch(rethrow);
+        const result = await session.run(statement, new ParameterSet(), watcher).catch(rethrow);
         await onResult?.(result);
       }
     });
@@ -91,13 +93,13 @@ export class Connection {
 
   /** Runs a statement. Given several, it runs them as `exec` does and gives the last result. */
   async query<R = Row>(sql: string, parameters?: Parameters, options?: QueryOptions): Promise<Result<R>> {
-    const { signal } = checkedRunOptions(options);
+    const watcher = checkedRunOptions(options);
     const values = new ParameterSet(parameters ?? undefined);
     return this.#enqueue(sql, async (session, statements) => {
       if (statements.length > 1 && !values.isEmpty)
         throw new PleatError(SqlState.syntaxError, `parameters need a single statement, not ${statements.length}`);
       let result = changeResult();
-      for (const statement of statements) result = await session.run(statement, values, signal).catch(rethrow);
+      for (const statement of statements) result = await session.run(statement, values, watcher).catch(rethrow);
       return result as Result<R>;
     });
   }

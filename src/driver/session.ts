@@ -8,6 +8,7 @@ import type { Platform } from '../platform/platform.js';
 import { Pins } from '../storage/buffer-pool.js';
 import type { Database, Transaction } from '../storage/database.js';
 import { blaming, PleatError, SqlState } from '../types/errors.js';
+import type { Watcher } from '../types/progress.js';
 import { formatSize, type Settings, settingName, withSetting } from '../types/settings.js';
 import type { ConversionOptions } from './js-values.js';
 import type { ParameterSet } from './parameters.js';
@@ -42,7 +43,7 @@ export class Session {
     this.settings = options.settings;
   }
 
-  async run(statement: ast.Statement, parameters: ParameterSet, signal?: AbortSignal): Promise<Result> {
+  async run(statement: ast.Statement, parameters: ParameterSet, watcher: Watcher): Promise<Result> {
     switch (statement.kind) {
       case 'begin':
       case 'commit':
@@ -58,9 +59,9 @@ export class Session {
         return textResult(name, [name === 'memory_limit' ? formatSize(Number(value)) : String(value)]);
       }
       case 'show tables':
-        return this.runInTransaction(parseOne('query', LIST_TABLES), parameters, signal);
+        return this.runInTransaction(parseOne('query', LIST_TABLES), parameters, watcher);
       default:
-        return this.runInTransaction(statement, parameters, signal);
+        return this.runInTransaction(statement, parameters, watcher);
     }
   }
 
@@ -88,7 +89,7 @@ export class Session {
   private async runInTransaction(
     statement: ast.Statement,
     parameters: ParameterSet,
-    signal?: AbortSignal,
+    watcher: Watcher,
   ): Promise<Result> {
     const { database, settings, options } = this;
     const { platform, workers, readOnly } = options;
@@ -97,7 +98,7 @@ export class Session {
     let onlyAppended = false;
     const arena = new Arena(database.budget.address);
     const pins = new Pins(database.pool);
-    const scheduler = new Scheduler(platform, workers, settings, arena, signal);
+    const scheduler = new Scheduler(platform, workers, settings, arena, watcher);
     const transaction = this.transaction ?? database.begin();
     try {
       scheduler.checkCancelled();

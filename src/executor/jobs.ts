@@ -4,12 +4,22 @@ import { type StoreProductJob, storeProductTask } from './join-project/store-pro
 import { type KeyFilterJob, keyFilterTask } from './join/key-filter.js';
 import { type LinkJob, linkTask } from './join/link-rows.js';
 import { type PipelineJob, PipelineTask } from './pipeline.js';
+import { type MatrixRowsJob, matrixRowsTask, type RunsJob, runsTask } from './reduce/programs.js';
 import { type CountTransactionsJob, countTransactionsTask } from './scan/transaction-scan.js';
 import type { Task } from './scheduling/task.js';
 import { type SortJob, sortTask } from './sort/sort-rows.js';
 import type { Station } from './stage.js';
 
-export type Job = PipelineJob | LinkJob | KeyFilterJob | MergeJob | SortJob | StoreProductJob | CountTransactionsJob;
+export type Job =
+  | PipelineJob
+  | LinkJob
+  | KeyFilterJob
+  | MergeJob
+  | SortJob
+  | StoreProductJob
+  | CountTransactionsJob
+  | RunsJob
+  | MatrixRowsJob;
 
 export function createTask(job: Job, given: Station<unknown>): Task {
   // Whoever runs a job gives it slots with the state of its kind.
@@ -27,6 +37,10 @@ export function createTask(job: Job, given: Station<unknown>): Task {
       return storeProductTask(job, station);
     case 'count transactions':
       return countTransactionsTask(job);
+    case 'reduce runs':
+      return runsTask(job, station);
+    case 'reduce rows':
+      return matrixRowsTask(job, station);
     case 'sort':
       return sortTask(job, station);
   }

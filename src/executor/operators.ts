@@ -1,6 +1,8 @@
 // The operators that need nothing but the batch in hand.
+import { Lane } from '../kernels/assembly/abi.js';
 import { kernels } from '../kernels/runtime.js';
 import type { Vector, Workspace } from '../kernels/vector.js';
+import type { Repeat } from '../optimizer/physical-plan.js';
 import type { Column, ColumnId, Expr } from '../planner/expression.js';
 import type { Item } from '../planner/plan.js';
 import { NO_ROWS, RowSelector, vectorOf } from './batch.js';
@@ -34,24 +36,26 @@ export function computeOperator({ items }: ComputeSpec, workspace: Workspace): O
   });
 }
 
-export interface RepeatSpec extends Spec<'repeat'> {
-  readonly times: Column;
-  readonly outputs: readonly Column[];
-}
+export interface RepeatSpec extends Spec<'repeat'>, Pick<Repeat, 'times' | 'ordinal' | 'outputs'> {}
 
-export function repeatOperator({ times, outputs }: RepeatSpec, workspace: Workspace): Operator {
-  const selector = new RowSelector(workspace, outputs);
-  const remaining = workspace.values(8);
-  const selection = workspace.list();
+export function repeatOperator({ times, ordinal, outputs }: RepeatSpec, workspace: Workspace): Operator {
+  const selector = new RowSelector(
+    workspace,
+    outputs.filter(({ id }) => id !== ordinal?.id),
+  );
+  const [cursor, selection, ordinals] = [workspace.arena.allocate(16), workspace.list(), workspace.buffer(Lane.Int)];
   let input = NO_ROWS;
   return {
     open(batch) {
       input = batch;
-      kernels.moveBytes(remaining, vectorOf(batch, times).data, batch.count * 8);
+      kernels.fillBytes(cursor, 0, 16);
     },
     next() {
-      const count = kernels.selectRepeated(remaining, input.count, workspace.vectorSize, selection);
-      return count === 0 ? undefined : { count, columns: selector.gather(input, selection, count) };
+      const { data } = vectorOf(input, times);
+      const count = kernels.selectRepeated(data, input.count, cursor, workspace.vectorSize, selection, ordinals.data);
+      if (count === 0) return undefined;
+      const columns = selector.gather(input, selection, count);
+      return { count, columns: ordinal ? columns.set(ordinal.id, ordinals.vector(0)) : columns };
     },
   };
 }

@@ -25,6 +25,9 @@ import { transactionScan, type TransactionScanSpec } from './scan/transaction-sc
 import type { Task } from './scheduling/task.js';
 import { SortSink, type SortSinkSpec } from './sort/sort-sink.js';
 import type { Operator, Sink, Source, Station } from './stage.js';
+import { periodsOperator, type PeriodsSpec } from './temporal/periods-operator.js';
+import { splitSource, type SplitSourceSpec } from './temporal/split-source.js';
+import { sweepSource, type SweepSourceSpec } from './temporal/sweep-source.js';
 import { windowSource, type WindowSourceSpec } from './window/window-source.js';
 
 export type SourceSpec =
@@ -35,8 +38,10 @@ export type SourceSpec =
   | ValuesSpec
   | RangeSpec
   | RowSourceSpec
-  | WindowSourceSpec;
-export type OperatorSpec = FilterSpec | ComputeSpec | RepeatSpec | ProbeSpec;
+  | WindowSourceSpec
+  | SweepSourceSpec
+  | SplitSourceSpec;
+export type OperatorSpec = FilterSpec | ComputeSpec | RepeatSpec | ProbeSpec | PeriodsSpec;
 export type SinkSpec = FragmentSinkSpec | BuildSinkSpec | GroupSinkSpec | SortSinkSpec | EntrySinkSpec;
 
 export interface PipelineJob {
@@ -71,6 +76,10 @@ function createSource({ source, morselRows }: PipelineJob, workspace: Workspace)
       return rangeSource(source, morselRows, workspace);
     case 'window':
       return windowSource(source, morselRows, workspace);
+    case 'sweep':
+      return sweepSource(source, morselRows, workspace);
+    case 'split':
+      return splitSource(source, morselRows, workspace);
     case 'rows':
       return rowSource(source, morselRows, workspace);
   }
@@ -84,6 +93,8 @@ function createOperator(spec: OperatorSpec, workspace: Workspace): Operator {
       return computeOperator(spec, workspace);
     case 'repeat':
       return repeatOperator(spec, workspace);
+    case 'periods':
+      return periodsOperator(spec, workspace);
     case 'probe':
       return probeOperator(spec, workspace);
   }

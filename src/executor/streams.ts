@@ -8,11 +8,13 @@ import { type Execution, type Stream, through } from './execution.js';
 import { gather } from './gather.js';
 import { joinProjectStreams } from './join-project/run-join-project.js';
 import { joinStreams } from './join/run-join.js';
+import { reduceStreams } from './reduce/run-reduce.js';
 import { recursiveStreams } from './run-recursion.js';
 import { fileWaves } from './scan/file-waves.js';
 import { fragmentSource } from './scan/plan-scan.js';
 import { scanStreams } from './scan/run-scan.js';
 import { sortStreams, windowStreams } from './sort/run-sort.js';
+import { splitStreams, sweepStreams } from './temporal/run-sweep.js';
 
 async function limitStreams(node: Limit, execution: Execution, arena: Arena): Promise<Stream[]> {
   const { id, outputs, offset, limit } = node;
@@ -60,6 +62,7 @@ export async function streamsOf(node: PhysicalPlan, execution: Execution, arena:
         kind: 'repeat',
         node: id,
         times: node.times,
+        ordinal: node.ordinal,
         outputs,
       });
     case 'join':
@@ -70,6 +73,16 @@ export async function streamsOf(node: PhysicalPlan, execution: Execution, arena:
       return sortStreams(node, execution, arena);
     case 'window':
       return windowStreams(node, execution, arena);
+    case 'periods': {
+      const { input, ...spec } = node;
+      return through(await streamsOf(input, execution, arena), { ...spec, node: id });
+    }
+    case 'sweep':
+      return sweepStreams(node, execution, arena);
+    case 'split':
+      return splitStreams(node, execution, arena);
+    case 'reduce':
+      return reduceStreams(node, execution, arena);
     case 'recursive':
       return recursiveStreams(node, execution, arena);
     case 'limit':

@@ -16,3 +16,7 @@ export function writeRecord(arena: Arena, fields: Readonly<Record<number, number
 export function wordAt(list: number, index: number): number {
   return readU32(list + index * 4);
 }
+
+export function setWord(list: number, index: number, word: number): void {
+  writeU32(list + index * 4, word);
+}

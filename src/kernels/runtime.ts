@@ -81,3 +81,11 @@ export function readI64(address: number): bigint {
 export function writeI64(address: number, value: bigint): void {
   heap.i64[address >>> 3] = value;
 }
+
+export function readF64(address: number): number {
+  return heap.f64[address >>> 3] ?? 0;
+}
+
+export function writeF64(address: number, value: number): void {
+  heap.f64[address >>> 3] = value;
+}

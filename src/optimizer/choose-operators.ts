@@ -99,6 +99,7 @@ class Chooser {
       }
       case 'compute':
       case 'repeat':
+      case 'periods':
         return { ...plan, ...base, input: this.choose(plan.input, below) };
       case 'union': {
         const inputs = plan.inputs.map((input) => {
@@ -114,7 +115,10 @@ class Chooser {
         }));
         return { ...plan, ...base, work: plan.id, inputs };
       }
-      case 'window': {
+      case 'window':
+      case 'sweep':
+      case 'split':
+      case 'reduce': {
         const passed = base.outputs.filter(({ id }) => outputsOf(plan.input).has(id));
         const fields = distinctExprs([...columnsUsedBy(plan), ...passed]).map((column) =>
           this.field(column, plan.input),

@@ -6,6 +6,7 @@ import { type Column, type Expr, isCall } from '../planner/expression.js';
 import { outputsOf } from '../planner/plan-walk.js';
 import { type JoinProject, type Plan, type QueryPlan, ROW_ID } from '../planner/plan.js';
 import { PRIMITIVES } from '../planner/primitives.js';
+import { columnsMadeBy, type Temporal } from '../planner/temporal/temporal-plan.js';
 import { columnZone } from '../storage/statistics.js';
 import { defined } from '../types/errors.js';
 
@@ -65,6 +66,24 @@ export class ColumnFacts {
       }));
   }
 
+  /** For a column that the node makes. */
+  private ofTemporal(column: Column, plan: Temporal<Plan>): Facts {
+    const below = (source: Column): Facts => this.ofColumn(source, plan.input);
+    if (plan.kind === 'periods') {
+      if (column.id === plan.leaving?.id) return { nullable: false, range: [0n, 1n] };
+      if (plan.spans) return NEVER_NULL;
+      const { range } = this.ofAll([plan.start, plan.end].map((end) => ({ column: end, plan: plan.input })));
+      const canBeEnd = plan.leaving !== undefined || column.id === plan.other.id;
+      return {
+        nullable: canBeEnd && below(plan.end).nullable,
+        range: range && [range[0], range[1] + BigInt(plan.closed)],
+      };
+    }
+    if (column.id === plan.start.id) return NEVER_NULL;
+    if (column.id === plan.end.id) return { nullable: below(plan.kind === 'reduce' ? plan.end : plan.time).nullable };
+    return plan.kind === 'sweep' && entryOf(plan.calls, column)?.name === 'count' ? NEVER_NULL : UNKNOWN;
+  }
+
   private ofColumn(column: Column, plan: Plan): Facts {
     switch (plan.kind) {
       case 'scan': {
@@ -91,7 +110,7 @@ export class ColumnFacts {
         if (key) return this.of(key.expr, plan.input);
         const { name, argument, filter } = defined(entryOf(plan.aggregates, column));
         if (name === 'count') return NEVER_NULL;
-        return plan.keys.length === 0 || filter
+        return plan.keys.length === 0 || filter || name === 'covar_samp'
           ? UNKNOWN
           : { nullable: this.of(defined(argument), plan.input).nullable };
       }
@@ -113,6 +132,15 @@ export class ColumnFacts {
         const sources = sourcesOf(plan, column);
         return sources.length > 0 ? this.ofAll(sources) : NEVER_NULL;
       }
+      case 'repeat':
+        return column.id === plan.ordinal?.id ? NEVER_NULL : this.ofColumn(column, plan.input);
+      case 'periods':
+      case 'sweep':
+      case 'split':
+      case 'reduce':
+        return columnsMadeBy(plan).some(({ id }) => id === column.id)
+          ? this.ofTemporal(column, plan)
+          : this.ofColumn(column, plan.input);
       case 'file':
       case 'values':
       case 'work':

@@ -150,6 +150,15 @@ export class Estimator {
         return plan.inputs.reduce((rows, input, i) => rows + this.rows(input.plan) * (i === 0 ? 1 : ROUNDS), 0);
       case 'union':
         return plan.inputs.reduce((rows, input) => rows + this.rows(input.plan), 0);
+      case 'periods':
+        return this.rows(plan.input) * (plan.leaving ? 2 : 1);
+      case 'sweep':
+        return this.groups([...plan.partition, plan.time], plan.input);
+      case 'reduce':
+        return Math.min(
+          this.rows(plan.input),
+          plan.to === 'rows' ? plan.amount * this.groups(plan.apart, plan.input) : Infinity,
+        );
       default:
         return this.rows(plan.input);
     }
@@ -222,9 +231,18 @@ export class Estimator {
       }
       case 'window':
         return entryOf(plan.calls, column) ? unique() : this.columnDomain(column, plan.input);
+      case 'periods': {
+        if (column.id === plan.leaving?.id) return { size: 2, sourceRows: 2 };
+        if (outputsOf(plan.input).has(column.id)) return this.columnDomain(column, plan.input);
+        const sizes = [plan.start, plan.end].map((end) => this.columnDomain(end, plan.input).size);
+        return { size: Math.max(...sizes), sourceRows: this.rows(plan) };
+      }
       case 'order':
       case 'repeat':
-        return this.columnDomain(column, plan.input);
+      case 'sweep':
+      case 'split':
+      case 'reduce':
+        return outputsOf(plan.input).has(column.id) ? this.columnDomain(column, plan.input) : unique();
       default:
         return unique();
     }

@@ -11,6 +11,7 @@ import {
   type JoinProject,
   type PhysicalPlan,
   type PhysicalQuery,
+  type Reduce,
   type Scan,
   type Sort,
   type Window,
@@ -143,6 +144,13 @@ function describeJoinProject({ goal, inputs, ends, totals, symmetry, minimum }: 
   return `JoinProject${symmetry === 'none' ? '' : ' symmetric'} [${columns}] on ${keys}${clause('with', results)}${least}`;
 }
 
+function describeReduce({ to, amount, dimensions, partition, apart, approximate }: Reduce): string {
+  const goal = to === 'rows' ? `${amount} rows` : `error ${amount}`;
+  const means = list(dimensions, ({ column, weight }) => (weight === 1 ? column.name : `${column.name} * ${weight}`));
+  const groups = clause('by', list(partition, formatExpr)) + clause('for each', list(apart, formatExpr));
+  return `TemporalAggregate reduce to ${goal}${approximate ? ' approximately' : ''} of ${means}${groups}`;
+}
+
 function describe(node: PhysicalPlan, query: PhysicalQuery): string {
   switch (node.kind) {
     case 'scan':
@@ -181,6 +189,16 @@ function describe(node: PhysicalPlan, query: PhysicalQuery): string {
       return `Recursive${node.distinct ? 'Union' : 'UnionAll'} #${node.work}`;
     case 'union':
       return 'UnionAll';
+    case 'periods':
+      return `${node.leaving ? 'PeriodEvents' : 'Periods'} [${node.start.name}, ${node.end.name}${node.closed ? ']' : ')'}${node.spans ? ' in spans' : ''}`;
+    case 'sweep': {
+      const calls = list(node.calls, ({ name, args }) => `${name}(${list(args, formatExpr) || '*'})`);
+      return `TemporalAggregate sweep ${calls}`.trim() + clause('by', list(node.partition, formatExpr));
+    }
+    case 'split':
+      return `TemporalAggregate split${clause('by', list(node.partition, formatExpr))}`;
+    case 'reduce':
+      return describeReduce(node);
     case 'repeat':
       return `Repeat ${node.times.name}`;
   }

@@ -5,6 +5,7 @@ import { chooseOperators } from './choose-operators.js';
 import type { Context, Oracle } from './context.js';
 import { expandMarkTests } from './expand-mark-tests.js';
 import { findJoinProjects } from './find-join-projects.js';
+import { groupEvents } from './group-events.js';
 import { inlineSharedPlans } from './inline-shared-plans.js';
 import { orderJoins } from './order-joins.js';
 import type { PhysicalQuery } from './physical-plan.js';
@@ -21,6 +22,7 @@ const PASSES: readonly Pass[] = [
   pushDownFilters,
   findJoinProjects,
   orderJoins,
+  groupEvents,
   pruneColumns,
 ];
 

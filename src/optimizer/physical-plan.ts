@@ -1,6 +1,7 @@
 // Plans as the executor runs them. Each node says which columns it must give, and how it works.
 import type { Column, Expr } from '../planner/expression.js';
 import type * as logical from '../planner/plan.js';
+import type * as temporal from '../planner/temporal/temporal-plan.js';
 import type { Value } from '../types/value.js';
 
 interface Node<Kind extends string> {
@@ -125,10 +126,19 @@ export interface Union extends Node<'union'> {
   readonly inputs: readonly PhysicalRelation[];
 }
 
-export interface Repeat extends Node<'repeat'> {
+export interface Repeat extends Node<'repeat'>, Pick<logical.Repeat, 'times' | 'ordinal'> {
   readonly input: PhysicalPlan;
-  readonly times: Column;
 }
+
+/** A node that sorts its input, as rows of these fields. Its partition comes first among them. */
+interface Sorting {
+  readonly fields: readonly Field<Column>[];
+}
+
+export interface Periods extends Node<'periods'>, temporal.Periods<PhysicalPlan> {}
+export interface Sweep extends Node<'sweep'>, temporal.Sweep<PhysicalPlan>, Sorting {}
+export interface Split extends Node<'split'>, temporal.Split<PhysicalPlan>, Sorting {}
+export interface Reduce extends Node<'reduce'>, temporal.Reduce<PhysicalPlan>, Sorting {}
 
 export interface Domain {
   readonly fields: readonly Field[];
@@ -156,7 +166,11 @@ export type PhysicalPlan =
   | Union
   | Recursive
   | Repeat
-  | JoinProject;
+  | JoinProject
+  | Periods
+  | Sweep
+  | Split
+  | Reduce;
 
 export interface PhysicalRelation {
   readonly plan: PhysicalPlan;

@@ -28,12 +28,15 @@ function descend(node: PhysicalPlan, column: Expr | undefined, filter: Omit<KeyF
       break;
     case 'filter':
     case 'repeat':
+    case 'periods':
       descend(node.input, column, filter);
       break;
     case 'sort':
       if (!isLimited(node) || node.partition.some(({ id }) => id === column.id)) descend(node.input, column, filter);
       break;
     case 'window':
+    case 'sweep':
+    case 'split':
       if (node.partition.some(({ id }) => id === column.id)) descend(node.input, column, filter);
       break;
     case 'compute':

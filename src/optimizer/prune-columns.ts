@@ -2,11 +2,13 @@
 import { type Column, columnsOf } from '../planner/expression.js';
 import { type Columns, expressionsOf, mapInputs } from '../planner/plan-walk.js';
 import { compute, inputsOfCall, type Plan, type QueryPlan, type SharedPlan } from '../planner/plan.js';
+import { collapsesRows, columnsTakenBy, isTemporal, partitionOf } from '../planner/temporal/temporal-plan.js';
 import { defined } from '../types/errors.js';
 
 /** The columns of its input that a node itself reads. A sort's partition comes first, then its keys. */
 export function columnsUsedBy(plan: Plan): Column[] {
   if (plan.kind === 'repeat') return [plan.times];
+  if (isTemporal(plan)) return [...partitionOf(plan), ...columnsTakenBy(plan)];
   if (plan.kind !== 'order' && plan.kind !== 'window') return [...columnsOf(expressionsOf(plan)).values()];
   const inputs = plan.kind === 'window' ? plan.calls.flatMap(inputsOfCall) : [];
   return [...plan.partition, ...plan.keys.map(({ column }) => column), ...inputs];
@@ -14,7 +16,7 @@ export function columnsUsedBy(plan: Plan): Column[] {
 
 /** What the inputs of a node must give, if it must give `needed`. The set may name other columns too. */
 export function neededBelow(plan: Plan, needed: Columns): Columns {
-  return columnsOf(columnsUsedBy(plan), new Map(plan.kind === 'aggregate' ? [] : needed));
+  return columnsOf(columnsUsedBy(plan), new Map(plan.kind === 'aggregate' || collapsesRows(plan) ? [] : needed));
 }
 
 export function pruneColumns(query: QueryPlan): QueryPlan {

@@ -71,15 +71,20 @@ class Pusher {
         return this.throughItems(plan, plan.keys, columnsOf(plan.keys.map(({ column }) => column)), conditions);
       case 'order':
         return this.throughItems(plan, [], isLimited(plan) ? columnsOf(plan.partition) : outputsOf(plan), conditions);
-      case 'window':
-        return this.throughItems(plan, [], columnsOf(plan.partition), conditions);
       case 'recursive':
         return filter(
           mapInputs(plan, (input) => this.push(input, [])),
           conditions,
         );
       case 'repeat':
-        return { ...plan, input: this.push(plan.input, conditions) };
+      case 'periods':
+        return this.throughItems(plan, [], outputsOf(plan.input), conditions);
+      case 'window':
+      case 'sweep':
+      case 'split':
+        return this.throughItems(plan, [], columnsOf(plan.partition), conditions);
+      case 'reduce':
+        return this.throughItems(plan, [], columnsOf(plan.apart), conditions);
       case 'union': {
         const inputs = plan.inputs.map(({ plan: input, columns }) => {
           const renames = new Map(plan.columns.map(({ id }, i) => [id, defined(columns[i])]));

@@ -112,6 +112,7 @@ export abstract class FromGrammar extends ExpressionGrammar {
     this.OPTION({
       GATE: () =>
         !(this.sees(1, K.SEMI, K.ANTI, K.ASOF) && this.sees(2, K.JOIN, K.LEFT, K.INNER)) &&
+        !(this.sees(1, K.REDUCE) && this.sees(2, K.TO)) &&
         !(this.sees(1, K.SET) && this.sees(2, Identifier)),
       DEF: () => this.OR([{ ALT: () => this.after(0, K.AS, this.word) }, { ALT: () => this.SUBRULE(this.identifier) }]),
     }),

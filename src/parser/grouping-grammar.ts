@@ -1,10 +1,12 @@
 // GROUP BY, with ROLLUP, CUBE and GROUPING SETS spelled out as the sets that they stand for.
 import { PleatError, SqlState } from '../types/errors.js';
-import type { Expression, Select } from './ast.js';
-import { FromGrammar } from './from-grammar.js';
+import type { Expression, Period, Select } from './ast.js';
+import { TemporalGrammar } from './temporal-grammar.js';
 import { K, LeftParen, RightParen } from './tokens.js';
 
 type Sets = readonly (readonly Expression[])[];
+
+type Grouping = Pick<Select, 'groupBy' | 'period'>;
 
 const MAX_GROUPING_SETS = 4096;
 
@@ -12,20 +14,31 @@ function membersOf(item: Expression): readonly Expression[] {
   return item.kind === 'row' ? item.items : [item];
 }
 
-export abstract class GroupingGrammar extends FromGrammar {
-  protected readonly groupBy = this.RULE('groupBy', (): Select['groupBy'] => {
+export abstract class GroupingGrammar extends TemporalGrammar {
+  protected readonly groupBy = this.RULE('groupBy', (): Grouping => {
     this.CONSUME(K.BY);
-    return this.OR<Select['groupBy']>({
+    return this.OR<Grouping>({
       ERR_MSG: 'an expression',
       DEF: [
-        { ALT: () => this.phrase(0, [K.ALL], 'all') },
-        {
-          ALT: () => {
-            const elements = this.SUBRULE(this.groupingElements);
-            return this.ACTION(() => this.product(elements));
-          },
-        },
+        { ALT: () => this.phrase(0, [K.ALL], { groupBy: 'all' }) },
+        { ALT: () => this.SUBRULE(this.keysAndPeriod) },
       ],
+    });
+  });
+
+  private readonly keysAndPeriod = this.RULE('keysAndPeriod', (): Grouping => {
+    const elements: Sets[] = [];
+    const periods: Period[] = [];
+    const element = (): number =>
+      this.OR<number>([
+        { GATE: () => this.sees(2, LeftParen), ALT: () => periods.push(this.SUBRULE(this.period)) },
+        { ALT: () => elements.push(this.SUBRULE(this.groupingElement)) },
+      ]);
+    this.nested(() => this.commaList(element, 'an expression'));
+    return this.ACTION(() => {
+      const [period, another] = periods;
+      if (another) throw new PleatError(SqlState.syntaxError, 'GROUP BY takes only one PERIOD', another.at);
+      return { groupBy: this.product(elements), period };
     });
   });
 
@@ -40,7 +53,7 @@ export abstract class GroupingGrammar extends FromGrammar {
 
   private product(elements: readonly Sets[]): Sets {
     this.checkCount(elements.reduce((count, sets) => count * sets.length, 1));
-    return elements.reduce((all, sets) => all.flatMap((before) => sets.map((set) => [...before, ...set])));
+    return elements.reduce((all, sets) => all.flatMap((before) => sets.map((set) => [...before, ...set])), [[]]);
   }
 
   private readonly groupingElements = this.RULE('groupingElements', (): Sets[] =>

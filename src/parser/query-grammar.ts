@@ -118,11 +118,12 @@ export abstract class QueryGrammar extends GroupingGrammar {
       },
     ]);
     const where = this.clause(2, K.WHERE, this.expression);
-    const groupBy = this.clause(3, K.GROUP, this.groupBy);
+    const grouping = this.clause(3, K.GROUP, this.groupBy);
     const having = this.clause(4, K.HAVING, this.expression);
+    const reduction = this.OPTION7(() => this.SUBRULE(this.reduction));
     const windows = this.clause(5, K.WINDOW, this.namedWindows);
     const qualify = this.clause(6, K.QUALIFY, this.expression);
-    return { kind: 'select', ...head, where, groupBy, having, windows, qualify, at };
+    return { kind: 'select', ...head, where, ...grouping, having, reduction, windows, qualify, at };
   });
 
   private readonly namedWindows = this.RULE('namedWindows', (): Select['windows'] =>

@@ -134,6 +134,21 @@ export interface SelectExpression extends Node<'expression'> {
 
 export type SelectItem = Star | SelectExpression;
 
+export interface Period extends Node<'period'> {
+  readonly start: Expression;
+  readonly end: Expression;
+  /** The end belongs to it. */
+  readonly closed: boolean;
+  readonly every?: { readonly step: Expression; readonly origin?: Expression };
+}
+
+export interface Reduction extends Node<'reduction'> {
+  readonly to: 'rows' | 'error';
+  readonly amount: Expression;
+  readonly weights?: readonly Expression[];
+  readonly approximate: boolean;
+}
+
 export interface Select extends Node<'select'> {
   readonly distinct: boolean;
   readonly items: readonly SelectItem[];
@@ -142,7 +157,9 @@ export interface Select extends Node<'select'> {
   readonly distinctOn?: readonly Expression[];
   /** A plain GROUP BY is one grouping set. */
   readonly groupBy?: readonly (readonly Expression[])[] | 'all';
+  readonly period?: Period;
   readonly having?: Expression;
+  readonly reduction?: Reduction;
   readonly windows?: readonly { readonly name: Name; readonly window: Window }[];
   readonly qualify?: Expression;
 }

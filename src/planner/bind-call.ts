@@ -11,7 +11,7 @@ import { bindDefinition, byName } from './functions/definition.js';
 import { SCALAR_FUNCTIONS } from './functions/scalar-functions.js';
 import { WINDOW_FUNCTIONS } from './functions/window-functions.js';
 import { exprsOf, type Measure, type OrderTerm } from './measure.js';
-import { isOrderedAggregate, type WindowFunctionName } from './primitives.js';
+import { isCovariance, isOrderedAggregate, type WindowFunctionName } from './primitives.js';
 import type { Scope } from './scope.js';
 import { freeColumnsOf } from './subqueries.js';
 
@@ -20,7 +20,10 @@ const AGGREGATES = byName(AGGREGATE_FUNCTIONS);
 const WINDOWS = byName(WINDOW_FUNCTIONS);
 
 /** For the others, a repeated value changes nothing. */
-const COUNTING_REPEATS = ['count', 'sum', 'avg', 'co_moment', 'string_agg', 'quantile_cont', 'quantile_disc', 'mode'];
+const COUNTING_REPEATS = [
+  ...['count', 'sum', 'avg', 'covar_pop', 'covar_samp'],
+  ...['string_agg', 'quantile_cont', 'quantile_disc', 'mode'],
+];
 const TAKING_IGNORE_NULLS = ['lead', 'nth_value', 'last_value'];
 const MOST_GROUPING_ARGUMENTS = 62;
 
@@ -48,7 +51,7 @@ function bindInputs(node: ast.Call, name: string, bind: Bind): Inputs {
 function ownerOf(inputs: Inputs, scope: Scope): Scope {
   const read = new Set(freeColumnsOf(exprsOf(inputs), scope.binding).map(({ id }) => id));
   const owner = scope.chain.find((level) => level.columns.some(({ column }) => read.has(column.id))) ?? scope;
-  const barredBy = [...read].some((id) => owner.aggregates.has(id)) ? 'another aggregate' : owner.aggregatesBarredBy;
+  const barredBy = [...read].some((id) => owner.isAggregated(id)) ? 'another aggregate' : owner.aggregatesBarredBy;
   if (barredBy === undefined) return owner;
   throw new PleatError(SqlState.groupingError, `an aggregate is not allowed in ${barredBy}`);
 }
@@ -61,7 +64,7 @@ function measureOf<Name extends Measure['name']>(
   args: readonly Expr[],
   type: SqlType,
 ): Measure<Name> {
-  if (node.distinct && inputs.args.length > 1 && (name === 'co_moment' || name === 'avg'))
+  if (node.distinct && inputs.args.length > 1 && (isCovariance(name) || name === 'avg'))
     throw unsupported('DISTINCT with two arguments');
   const column = scope.binding.builder.column(foldName(node.name), type);
   return { ...inputs, column, name, args, distinct: node.distinct === true && COUNTING_REPEATS.includes(name) };
@@ -69,7 +72,7 @@ function measureOf<Name extends Measure['name']>(
 
 function bindAggregate(node: ast.Call, name: string, scope: Scope, bind: Bind): Expr {
   const inputs = scope.withoutAggregates('another aggregate', () => bindInputs(node, name, bind));
-  const { aggregates } = ownerOf(inputs, scope);
+  const { aggregates, timeline } = ownerOf(inputs, scope);
   const definition = AGGREGATES.get(name);
   if (!definition) {
     if (inputs.args.length === 0 || inputs.args.length > MOST_GROUPING_ARGUMENTS)
@@ -79,11 +82,12 @@ function bindAggregate(node: ast.Call, name: string, scope: Scope, bind: Bind): 
       );
     return aggregates.add(measureOf(node, inputs, scope, 'grouping', inputs.args, BIGINT));
   }
-  return bindDefinition(name, definition, inputs.args, (basic, args, type) => {
+  const value = bindDefinition(name, definition, inputs.args, (basic, args, type) => {
     // With an order, any_value is the first value that is not NULL; the other basic aggregates need none.
     const order = isOrderedAggregate(basic) || basic === 'any_value' ? inputs.order : [];
     return aggregates.add(measureOf(node, { ...inputs, order }, scope, basic, args, type));
   });
+  return timeline ? timeline.columnFor(value, name) : value;
 }
 
 function bindWindowCall(node: ast.Call, name: string, over: ast.Window, scope: Scope, bind: Bind): Expr {

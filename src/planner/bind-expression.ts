@@ -1,6 +1,6 @@
 import type * as ast from '../parser/ast.js';
 import { canCast, parseHex } from '../types/cast-value.js';
-import { blaming, PleatError, SqlState } from '../types/errors.js';
+import { blaming, defined, PleatError, SqlState } from '../types/errors.js';
 import { foldName } from '../types/names.js';
 import { BIGINT, BLOB, BOOLEAN, NULL_TYPE, TEXT } from '../types/sql-type.js';
 import type { Value } from '../types/value.js';
@@ -13,13 +13,18 @@ import { deeper, spend } from './limits.js';
 import { arithmetic, concatenate, negate } from './operators.js';
 import { compareRows } from './row-comparison.js';
 import { findColumn, noSuchColumn, type Scope } from './scope.js';
+import { isPeriodColumn } from './temporal/timeline.js';
 
 const NULL = literal(null, NULL_TYPE);
 
 function bindColumn({ name, table }: Extract<ast.Expression, { kind: 'column' }>, scope: Scope): Expr {
   const { chain } = scope;
+  const key = foldName(name.text);
   spend(scope.binding, 1);
   for (const level of chain) {
+    // Where aggregates are not allowed, these names are free for the input's columns.
+    if (level.timeline && !table && level.aggregatesBarredBy === undefined && isPeriodColumn(key))
+      return level.timeline.named(key);
     const found = findColumn(level.columns, name, table);
     if (found) return found.column;
     if (table && level.hasTable(table))
@@ -30,8 +35,14 @@ function bindColumn({ name, table }: Extract<ast.Expression, { kind: 'column' }>
       );
   }
   if (table) throw scope.noSuchTable(table);
-  const key = foldName(name.text);
   const aliased = scope.aliases.get(key);
+  if (!aliased && scope.timeline && isPeriodColumn(key)) {
+    const place = scope.aggregatesBarredBy === 'another aggregate' ? 'an aggregate' : defined(scope.aggregatesBarredBy);
+    throw new PleatError(
+      SqlState.groupingError,
+      `${key} is a result of the grouping, so it is not allowed in ${place}`,
+    );
+  }
   if (!aliased)
     throw noSuchColumn(
       name,

@@ -1,4 +1,4 @@
-// One SELECT, in SQL's order: FROM, WHERE, grouping, HAVING, windows, QUALIFY, the select list, DISTINCT, ORDER BY.
+// One SELECT, in SQL's order: FROM, WHERE, grouping, HAVING, REDUCE, windows, QUALIFY, the select list, DISTINCT, ORDER BY.
 import type * as ast from '../parser/ast.js';
 import { flatMap } from '../types/arrays.js';
 import { defined, PleatError, type Position, quoted, SqlState } from '../types/errors.js';
@@ -8,13 +8,16 @@ import { bindFrom } from './bind-from.js';
 import { bindOrderTerms, findOutput, type Modifiers, orderAndLimit, type Output } from './bind-order.js';
 import { resolveWindow } from './bind-window.js';
 import { conjuncts, distinctExprs, type Expr, mapArgs, sameExpr, TRUE } from './expression.js';
-
 import { placeGroups } from './place-groups.js';
 import { mapWindowMeasure, placeWindows } from './place-windows.js';
 import { outputsOf } from './plan-walk.js';
 import { type Item, passThrough, type Plan, SINGLE_ROW } from './plan.js';
 import { findColumn, type NamedRelation, noSuchColumn, type Scope } from './scope.js';
 import { attachSubqueries, filterWithSubqueries, freeColumnsOf, projectWithSubqueries } from './subqueries.js';
+import { bindPeriod, type BoundPeriod } from './temporal/bind-period.js';
+import { periodGrouper } from './temporal/place-periods.js';
+import { placeReduction } from './temporal/place-reduction.js';
+import { Timeline } from './temporal/timeline.js';
 
 interface SelectOutput extends Output {
   readonly at: Position;
@@ -55,7 +58,7 @@ function bindGroupingSets(
   scope: Scope,
 ): readonly Expr[][] {
   const isMeasured = (expr: Expr): boolean =>
-    freeColumnsOf([expr], scope.binding).some(({ id }) => scope.aggregates.has(id) || scope.windows.has(id));
+    freeColumnsOf([expr], scope.binding).some(({ id }) => scope.isAggregated(id) || scope.windows.has(id));
   if (groupBy === 'all')
     return [outputs.map(({ expr }) => expr).filter((expr) => expr.kind !== 'literal' && !isMeasured(expr))];
   const bindKey = (node: ast.Expression): Expr => {
@@ -101,11 +104,33 @@ function liftOver(
   };
 }
 
-function group(input: Plan, sets: readonly Expr[][], scope: Scope): { plan: Plan; lift: Lift } {
-  const { plan, keys } = placeGroups(input, sets, scope.aggregates.all, scope.binding);
+function bindHaving(node: ast.Expression, scope: Scope): Expr {
+  const bind = (): Expr => scope.withoutWindows('HAVING', () => bindCondition(node, scope, 'HAVING'));
+  return scope.timeline ? scope.timeline.beforeReduce(bind) : bind();
+}
+
+interface Grouping {
+  readonly sets: readonly Expr[][];
+  readonly period: BoundPeriod | undefined;
+  readonly groupTest: Expr;
+}
+
+/** GROUP BY, HAVING and REDUCE. */
+function group(
+  input: Plan,
+  select: ast.Select,
+  { sets, period, groupTest }: Grouping,
+  scope: Scope,
+): { plan: Plan; lift: Lift } {
+  const { binding, timeline } = scope;
+  const { having = select, reduction } = select;
+  const grouper = period && periodGrouper(period, defined(timeline), binding);
+  const { plan, keys, identity } = placeGroups(input, sets, scope.aggregates.all, binding, grouper);
   const ungrouped = (name: string, at: Position): PleatError =>
     new PleatError(SqlState.groupingError, `the column ${name} must be in GROUP BY or inside an aggregate`, at);
-  return { plan, lift: liftOver(keys, input, plan, scope, ungrouped) };
+  const lift = liftOver(keys, input, plan, scope, ungrouped);
+  const kept = filterWithSubqueries(plan, conjuncts(lift(groupTest, having.at)), binding);
+  return { plan: reduction ? placeReduction(kept, identity, reduction, defined(period), scope) : kept, lift };
 }
 
 function nameWindows({ windows = [] }: ast.Select, { namedWindows }: Scope): void {
@@ -126,18 +151,21 @@ function notSelected(name: string, at: Position): PleatError {
 
 export function bindSelect(select: ast.Select, modifiers: Modifiers, outer: Scope): NamedRelation {
   const { binding } = outer;
-  const { where, groupBy = [[]], having, qualify, distinctOn = [] } = select;
+  const { where, groupBy = [[]], having, reduction, qualify, distinctOn = [] } = select;
   const from = select.from ? bindFrom(select.from, outer) : { plan: SINGLE_ROW, columns: [] };
   const scope = outer.child(from.columns);
   scope.aggregatesBarredBy = undefined;
   nameWindows(select, scope);
+  const period = select.period && bindPeriod(select.period, scope);
+  if (period) scope.timeline = new Timeline(binding.builder, period.type, reduction !== undefined);
+  else if (reduction) throw new PleatError(SqlState.groupingError, 'REDUCE needs a PERIOD in GROUP BY', reduction.at);
 
   // Every clause is bound before any is placed, because each may add aggregates and windows.
   const bind = (node: ast.Expression): Expr => bindExpression(node, scope);
   const outputs = bindSelectList(select.items, scope);
   const rowTest = where ? scope.withoutAggregates('WHERE', () => bindCondition(where, scope, 'WHERE')) : TRUE;
   const sets = bindGroupingSets(groupBy, outputs, scope);
-  const groupTest = having ? scope.withoutWindows('HAVING', () => bindCondition(having, scope, 'HAVING')) : TRUE;
+  const groupTest = having ? bindHaving(having, scope) : TRUE;
   const windowTest = qualify ? bindCondition(qualify, scope, 'QUALIFY') : TRUE;
   const kinds = distinctOn.map((node) => findOutput(node, outputs, 'DISTINCT ON')?.expr ?? bind(node));
   const terms = bindOrderTerms(modifiers, outputs, bind);
@@ -147,10 +175,9 @@ export function bindSelect(select: ast.Select, modifiers: Modifiers, outer: Scop
   const filtered = filterWithSubqueries(from.plan, conjuncts(rowTest), binding);
   const hasKeys = groupBy === 'all' ? sets.flat().length > 0 : select.groupBy !== undefined;
   const isGrouped = hasKeys || scope.aggregates.all.length > 0 || having !== undefined;
-  const { plan: grouped, lift } = isGrouped
-    ? group(filtered, sets, scope)
+  const { plan: kept, lift } = isGrouped
+    ? group(filtered, select, { sets, period, groupTest }, scope)
     : { plan: filtered, lift: (expr: Expr) => expr };
-  const kept = filterWithSubqueries(grouped, conjuncts(lift(groupTest, (having ?? select).at)), binding);
   const windows = scope.windows.all.map((measure) => mapWindowMeasure(measure, (expr) => lift(expr, select.at)));
   const qualified = filterWithSubqueries(
     placeWindows(kept, windows, binding),

@@ -20,7 +20,16 @@ import { exprsOf, type Measure, type WindowMeasure } from './measure.js';
 import { placeWindows, windowMeasure } from './place-windows.js';
 import type { PlanBuilder } from './plan-builder.js';
 import { outputsOf } from './plan-walk.js';
-import { type AggregateCall, compute, filter, type Item, join, passThrough, type Plan } from './plan.js';
+import {
+  type Aggregate,
+  type AggregateCall,
+  compute,
+  filter,
+  type Item,
+  join,
+  passThrough,
+  type Plan,
+} from './plan.js';
 import { type AggregateName, isOrderedAggregate } from './primitives.js';
 import type { Binding } from './scope.js';
 import { attachSubqueries } from './subqueries.js';
@@ -31,9 +40,23 @@ export interface Grouped {
   readonly plan: Plan;
   /** The column that each key has become. */
   readonly keys: readonly Item[];
+  /** Those, and all else that tells the groups apart. */
+  readonly identity: readonly Column[];
 }
 
-function aggregate(input: Plan, keys: readonly Item[], measures: readonly Measure[], binding: Binding): Plan {
+/** One way to group rows. */
+export interface Grouper {
+  /** Without keys there is a group even if there are no rows. */
+  readonly hasEmptyGroup: boolean;
+  group(input: Plan, keys: readonly Item[], measures: readonly Measure[], binding: Binding): Plan;
+}
+
+export function groupRows(
+  input: Plan,
+  keys: readonly Item[],
+  measures: readonly Measure[],
+  binding: Binding,
+): Aggregate {
   const { builder } = binding;
   const windows: WindowMeasure[] = [];
   const calls = measures.map((measure): AggregateCall => {
@@ -78,17 +101,29 @@ function groupingItem({ column, args }: Measure, sets: Sets, set: Column | undef
   return { column, expr: call('case', [...branches, literal(0n, BIGINT)], BIGINT) };
 }
 
-/** An empty set has a group even without rows, so it gets a row that is not `present`. */
-function pairWithSets(input: Plan, sets: Sets, builder: PlanBuilder): { plan: Plan; set: Column; present?: Column } {
+/** Where an empty set has a group even without rows, it gets a row that is not `present`. */
+function pairWithSets(
+  input: Plan,
+  sets: Sets,
+  { hasEmptyGroup }: Grouper,
+  builder: PlanBuilder,
+): { plan: Plan; set: Column; present?: Column } {
   const set = builder.column('set', INTEGER);
   const numbers: Plan = { kind: 'values', columns: [set], rows: sets.map((_, i) => [literal(BigInt(i), INTEGER)]) };
-  if (sets.every((members) => members.length > 0)) return { plan: join('inner', input, numbers), set };
+  if (!hasEmptyGroup || sets.every((members) => members.length > 0))
+    return { plan: join('inner', input, numbers), set };
   const marker = builder.item(TRUE, 'present');
   const isWanted = anyOf([not(call('is_null', [marker.column])), inSets(set, sets, (members) => members.length === 0)]);
   return { plan: filter(join('left', numbers, compute(input, [marker])), [isWanted]), set, present: marker.column };
 }
 
-export function placeGroups(input: Plan, sets: Sets, all: readonly Measure[], binding: Binding): Grouped {
+export function placeGroups(
+  input: Plan,
+  sets: Sets,
+  all: readonly Measure[],
+  binding: Binding,
+  grouper: Grouper = { hasEmptyGroup: true, group: groupRows },
+): Grouped {
   const { builder } = binding;
   const exprs = distinctExprs(sets.flat());
   const measures = all.filter(({ name }) => name !== 'grouping');
@@ -98,9 +133,11 @@ export function placeGroups(input: Plan, sets: Sets, all: readonly Measure[], bi
   );
   const groupings = (set?: Column): Item[] =>
     all.filter(({ name }) => name === 'grouping').map((measure) => groupingItem(measure, sets, set));
-  if (sets.length === 1) return { plan: compute(aggregate(below, keys, measures, binding), groupings()), keys };
+  const identity = [...keys, ...all.filter(({ name }) => name === 'grouping')].map(({ column }) => column);
+  if (sets.length === 1)
+    return { plan: compute(grouper.group(below, keys, measures, binding), groupings()), keys, identity };
 
-  const { plan, set, present } = pairWithSets(below, sets, builder);
+  const { plan, set, present } = pairWithSets(below, sets, grouper, builder);
   const masked = exprs.map((expr) =>
     builder.item(
       onlyWhere(
@@ -113,7 +150,7 @@ export function placeGroups(input: Plan, sets: Sets, all: readonly Measure[], bi
   const ofPresentRows = measures.map((measure) =>
     present ? { ...measure, filter: allOf([present, ...(measure.filter ? [measure.filter] : [])]) } : measure,
   );
-  const grouped = aggregate(plan, [passThrough(set), ...masked], ofPresentRows, binding);
+  const grouped = grouper.group(plan, [passThrough(set), ...masked], ofPresentRows, binding);
   const restored = keys.map(({ column }, i) => ({ column, expr: defined(masked[i]).column }));
-  return { plan: compute(grouped, [...restored, ...groupings(set)]), keys };
+  return { plan: compute(grouped, [...restored, ...groupings(set)]), keys, identity: [set, ...identity] };
 }

@@ -2,6 +2,7 @@ import { BIGINT, type SqlType } from '../types/sql-type.js';
 import { call, type Column, type Expr } from './expression.js';
 import { outputsOf } from './plan-walk.js';
 import {
+  type Aggregate,
   type AggregateCall,
   compute,
   type Item,
@@ -51,7 +52,7 @@ export class PlanBuilder {
   }
 
   /** Groups by `keys`, as SQL compares them. */
-  group(input: Plan, keys: readonly Item[], aggregates: readonly AggregateCall[] = []): Plan {
+  group(input: Plan, keys: readonly Item[], aggregates: readonly AggregateCall[] = []): Aggregate {
     const intervals = keys.filter(({ column }) => column.type.kind === 'interval');
     return {
       kind: 'aggregate',

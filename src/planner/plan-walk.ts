@@ -1,6 +1,7 @@
 // The parts of a plan node, whatever its kind.
 import { type Column, type ColumnId, columnsOf, type ColumnSet, type Expr, readsAny } from './expression.js';
 import type { Item, Plan, QueryPlan, SharedPlan } from './plan.js';
+import { collapsesRows, columnsMadeBy, isTemporal, partitionOf } from './temporal/temporal-plan.js';
 
 export function inputsOf(plan: Plan): readonly Plan[] {
   if (plan.kind === 'join') return [plan.left, plan.right];
@@ -69,6 +70,8 @@ export function expressionsOf(plan: Plan): readonly Expr[] {
 export type Columns = ReadonlyMap<ColumnId, Column>;
 
 function listOutputs(plan: Plan): Column[] {
+  if (isTemporal(plan))
+    return [...(collapsesRows(plan) ? partitionOf(plan) : outputsOf(plan.input).values()), ...columnsMadeBy(plan)];
   switch (plan.kind) {
     case 'scan':
     case 'file':
@@ -85,6 +88,8 @@ function listOutputs(plan: Plan): Column[] {
       return [plan.column];
     case 'compute':
       return [...outputsOf(plan.input).values(), ...plan.items.map(({ column }) => column)];
+    case 'repeat':
+      return [...outputsOf(plan.input).values(), ...(plan.ordinal ? [plan.ordinal] : [])];
     case 'window':
       return [...outputsOf(plan.input).values(), ...plan.calls.map(({ column }) => column)];
     case 'aggregate':

@@ -4,6 +4,7 @@ import type { FileSource } from '../formats/file-source.js';
 import type { Table } from '../storage/table.js';
 import type { Column, Expr } from './expression.js';
 import type { AggregateName, WindowFunctionName } from './primitives.js';
+import type { Periods, Reduce, Split, Sweep } from './temporal/temporal-plan.js';
 
 /** A column of a plan, with its position in the table, file or shared plan that it comes from. */
 export interface SourceColumn {
@@ -184,6 +185,8 @@ export interface Repeat {
   readonly kind: 'repeat';
   readonly input: Plan;
   readonly times: Column;
+  /** Added: the number of each copy, from 0. */
+  readonly ordinal?: Column;
 }
 
 /** Columns whose values together number the rows, or the columns, of a matrix. Ends with one `domain` are joined. */
@@ -241,7 +244,11 @@ export type Plan =
   | Union
   | Recursive
   | Repeat
-  | JoinProject;
+  | JoinProject
+  | Periods<Plan>
+  | Sweep<Plan>
+  | Split<Plan>
+  | Reduce<Plan>;
 
 export interface SharedPlan extends Relation {
   readonly name: string;

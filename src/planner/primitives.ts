@@ -57,12 +57,25 @@ export const PRIMITIVES = {
   interval_span: PLAIN,
   /** The interval of so many microseconds, in days and time. */
   span_interval: PLAIN,
+  /** The days, microseconds or units of a period's end, as a value of its type. */
+  from_ticks: PLAIN,
+  /** The tick at which a numbered span starts. The parts of `Spans` follow as literals. */
+  span_start: PLAIN,
 } satisfies Record<string, Traits>;
 
 export type PrimitiveName = keyof typeof PRIMITIVES;
 
-/** `co_moment` sums the products of two arguments' deviations, or one's squares. `count_hashes` estimates the distinct ones. */
-export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max' | 'any_value' | 'co_moment' | 'count_hashes';
+/** The covariance of a single argument is its variance. `count_hashes` estimates the distinct ones. */
+export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max' | 'any_value' | Covariance | 'count_hashes';
+
+/** What a covariance takes off the count that it divides by. */
+export const LOST_DEGREES = { covar_pop: 0, covar_samp: 1 } as const;
+
+export type Covariance = keyof typeof LOST_DEGREES;
+
+export function isCovariance(name: string): name is Covariance {
+  return name in LOST_DEGREES;
+}
 
 /** They have no state of a fixed size, or depend on the order. Windows compute them, for groups too. */
 const ORDERED_AGGREGATES = [

@@ -80,7 +80,9 @@ export function pushDomain(plan: Plan, domain: Domain, builder: PlanBuilder): Re
   if (plan.kind === 'recursive') throw unsupported('a recursive query that reads a column of the query around it');
   if (!('input' in plan)) throw internalError('a leaf of the plan reads outer columns');
   const { plan: input, columns } = pushDomain(plan.input, domain, builder);
-  if (plan.kind === 'window') return { plan: { ...plan, input, partition: [...plan.partition, ...columns] }, columns };
+  if (plan.kind === 'reduce') return { plan: { ...plan, input, apart: [...plan.apart, ...columns] }, columns };
+  if (plan.kind === 'window' || plan.kind === 'sweep' || plan.kind === 'split')
+    return { plan: { ...plan, input, partition: [...plan.partition, ...columns] }, columns };
   if (plan.kind !== 'order') return { plan: { ...redirect(plan, domain, columns), input }, columns };
   return { plan: isLimited(plan) ? { ...plan, input, partition: [...plan.partition, ...columns] } : input, columns };
 }

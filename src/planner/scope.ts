@@ -9,6 +9,7 @@ import type { Column, ColumnId, Expr, Literal } from './expression.js';
 import type { PlanBuilder } from './plan-builder.js';
 import { type Measure, Measures, type WindowMeasure } from './measure.js';
 import type { Join, Relation } from './plan.js';
+import type { Timeline } from './temporal/timeline.js';
 
 /** What the planner needs from the connection. */
 export interface Environment {
@@ -99,6 +100,8 @@ export class Scope {
   readonly aggregates = new Measures<Measure>();
   readonly windows = new Measures<WindowMeasure>();
   readonly namedWindows = new Map<string, ast.Window>();
+  /** Present if the SELECT groups by a PERIOD. */
+  timeline: Timeline | undefined;
   /** The clause being bound, if aggregates are not allowed in it. */
   aggregatesBarredBy: string | undefined = 'this clause';
   /** The same for a clause that allows aggregates but no window functions. */
@@ -117,6 +120,11 @@ export class Scope {
   /** This scope and those around it, innermost first. */
   get chain(): Scope[] {
     return [this, ...(this.parent?.chain ?? [])];
+  }
+
+  /** Whether the column is one that this scope's grouping makes. */
+  isAggregated(id: ColumnId): boolean {
+    return this.aggregates.has(id) || this.timeline?.has(id) === true;
   }
 
   hasTable(name: ast.Name): boolean {

@@ -3,6 +3,7 @@ export const SqlState = {
   connectionDoesNotExist: '08003',
   featureNotSupported: '0A000',
   cardinalityViolation: '21000',
+  dataException: '22000',
   stringDataRightTruncation: '22001',
   numericValueOutOfRange: '22003',
   invalidDatetimeFormat: '22007',

@@ -70,6 +70,10 @@ const SETTINGS = {
   sketch_size: whole(16, 2 ** 20),
   sketch_rows: whole(1024, 2 ** 31),
   sketch_seed: whole(0, 2 ** 31 - 1),
+  /** How an exact REDUCE of one aggregate prunes its candidates. */
+  reduce_method: choice('auto', 'pdpa', 'scan'),
+  /** An exact REDUCE that is estimated to take longer on one core is refused. */
+  reduce_seconds: whole(1, 2 ** 31),
 };
 
 export type SettingName = keyof typeof SETTINGS;
@@ -96,6 +100,8 @@ export function defaultSettings(cores: number): Settings {
     sketch_size: 1024,
     sketch_rows: 10_000_000,
     sketch_seed: 0,
+    reduce_method: 'auto',
+    reduce_seconds: 300,
   };
 }
 

@@ -15,11 +15,18 @@ function plainReader({ kind, offset, lane, bytes }: State, workspace: Workspace)
   const result = workspace.buffer(kind === 'count' ? Lane.Int : lane);
   const width = laneWidth(result.lane);
   return (rows, count) => {
-    if (kind === 'co_moment') kernels.finishMoments(rows, offset, count, result.data);
-    else if (kind === 'count_hashes') kernels.finishSketches(rows, offset, bytes, count, result.data);
+    if (kind === 'count_hashes') kernels.finishSketches(rows, offset, bytes, count, result.data);
     else kernels.loadField(width, rows, offset, count, result.data);
     if (!(kind in PREFERENCES)) return result.vector(0);
     kernels.loadField(1, rows, offset + width, count, result.validity);
+    return result.vector(kernels.countSet(result.validity, count) === count ? 0 : result.validity);
+  };
+}
+
+function covarianceReader({ offset }: State, lostDegrees: number, workspace: Workspace): Reader {
+  const result = workspace.buffer(Lane.Float);
+  return (rows, count) => {
+    kernels.finishCovariances(rows, offset, lostDegrees, count, result.data, result.validity);
     return result.vector(kernels.countSet(result.validity, count) === count ? 0 : result.validity);
   };
 }
@@ -44,7 +51,8 @@ function sumReader({ kind, offset }: State, type: SqlType, workspace: Workspace)
 }
 
 export function resultReader(result: AggregateResult, type: SqlType, workspace: Workspace): Reader {
-  const { state, countOffset, meanScale } = result;
+  const { state, countOffset, meanScale, lostDegrees } = result;
+  if (lostDegrees !== undefined) return covarianceReader(state, lostDegrees, workspace);
   if (state.kind !== 'exact sum' && state.kind !== 'float sum') return plainReader(state, workspace);
   const readSums = sumReader(state, type, workspace);
   if (countOffset === undefined) return readSums;

@@ -3,6 +3,7 @@ import { Lane } from '../../kernels/assembly/abi.js';
 import { laneOf, laneWidth } from '../../kernels/lanes.js';
 import type { AggregateCall } from '../../optimizer/physical-plan.js';
 import { type Expr, keyOf } from '../../planner/expression.js';
+import { isCovariance, LOST_DEGREES } from '../../planner/primitives.js';
 import { defined } from '../../types/errors.js';
 import { isFloat, scaleOf } from '../../types/sql-type.js';
 
@@ -29,6 +30,7 @@ export interface AggregateResult {
   readonly countOffset?: number;
   /** For a mean: the scale of its argument. */
   readonly meanScale?: number;
+  readonly lostDegrees?: number;
 }
 
 export const PREFERENCES = { min: -1, max: 1, any_value: 0 } as const;
@@ -55,6 +57,7 @@ export class StateLayout {
     const feed = { argument, second, filter, distinct };
     const count = (): State => this.state('count', nullable || distinct ? feed : { filter, distinct });
     if (name === 'count') return { state: count() };
+    if (isCovariance(name)) return { state: this.state('co_moment', feed), lostDegrees: LOST_DEGREES[name] };
     if (name !== 'sum' && name !== 'avg') return { state: this.state(name, feed) };
     const { type } = defined(argument);
     const state = this.state(isFloat(type) ? 'float sum' : 'exact sum', feed);

@@ -3,7 +3,9 @@ import { Lane } from '../../kernels/assembly/abi.js';
 import { kernels, readI64, readU32, writeI64 } from '../../kernels/runtime.js';
 import type { Vector } from '../../kernels/vector.js';
 
+import { castTo } from '../../planner/coercion.js';
 import { defined, PleatError, SqlState } from '../../types/errors.js';
+import { DOUBLE } from '../../types/sql-type.js';
 
 import type { Batch } from '../batch.js';
 import { boundOf, INT_LIMIT } from '../expressions/arithmetic.js';
@@ -59,7 +61,8 @@ function updateEach(state: State, inputs: readonly Vector[], rows: number, count
 /** Long text that a state keeps goes to `arena`, unless that is 0. */
 export function stateUpdater(state: State, compiler: Compiler, hasOneGroup: boolean, arena: number): Updater {
   const { kind, filter } = state;
-  const args = [state.argument, state.second].filter((arg) => arg !== undefined);
+  const given = [state.argument, state.second].filter((arg) => arg !== undefined);
+  const args = kind === 'co_moment' ? given.map((arg) => castTo(arg, DOUBLE)) : given;
   const update = (inputs: readonly Vector[], rows: number, count: number): void => {
     if (!hasOneGroup || !updateWhole(state, inputs[0], readU32(rows), count))
       updateEach(state, inputs, rows, count, arena);

@@ -105,7 +105,20 @@ function factorOf(value: number): Decimal {
   return factor;
 }
 
+const spanStart: Implementation = (expr, compiler) => {
+  const [origin, step, ticksPerDay] = expr.args.slice(1).map((arg) => (arg as Literal).value) as [
+    bigint,
+    bigint,
+    bigint,
+  ];
+  return strict(([spans], count, result) => {
+    kernels.spanStarts(spans.data, origin, step, ticksPerDay, count, result.data);
+  })({ ...expr, args: [operand(expr)] }, compiler);
+};
+
 export const TEMPORAL = {
+  from_ticks: ((expr, compiler) => compiler.exact(operand(expr))) satisfies Implementation,
+  span_start: spanStart,
   date_part: datePart,
   date_trunc: dateTrunc,
   add_interval: ((expr, compiler) => {

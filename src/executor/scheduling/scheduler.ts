@@ -3,6 +3,7 @@ import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/runtime.js';
 import type { Platform } from '../../platform/platform.js';
 import { PleatError, SqlState } from '../../types/errors.js';
+import type { Watcher } from '../../types/progress.js';
 import type { Settings } from '../../types/settings.js';
 import type { Job } from '../jobs.js';
 import type { Slot } from '../stage.js';
@@ -14,6 +15,8 @@ const SLICE_MILLISECONDS = 10;
 
 /** Calling a worker and waiting for its answer takes about half as long. */
 const WORTH_SHARING_MILLISECONDS = 0.75;
+
+const REPORT_MILLISECONDS = 100;
 
 /** Shared by all statements, so that a run of short ones cannot starve the event loop either. */
 let sliceEnd = 0;
@@ -44,15 +47,19 @@ export interface JobSize {
 }
 
 export class Scheduler {
+  private readonly signal: AbortSignal | undefined;
   private control = 0;
+  private report: (() => void) | undefined;
 
   constructor(
     private readonly platform: Platform,
     private readonly pool: WorkerPool,
     private readonly settings: Settings,
     private readonly arena: Arena,
-    private readonly signal?: AbortSignal,
-  ) {}
+    private readonly watcher: Watcher = {},
+  ) {
+    this.signal = watcher.signal;
+  }
 
   checkCancelled(): void {
     if (!this.signal?.aborted) return;
@@ -68,6 +75,24 @@ export class Scheduler {
       if (performance.now() > sliceEnd) await this.pause();
       this.checkCancelled();
     }
+  }
+
+  /** Reports `share` whenever `work` has gone on for a while. */
+  async tracking<T>(operation: string, share: () => number, work: () => Promise<T>): Promise<T> {
+    const { onProgress } = this.watcher;
+    let [due, fraction, reports] = [performance.now() + REPORT_MILLISECONDS, 0, 0];
+    this.report = () => {
+      if (performance.now() < due) return;
+      [due, fraction, reports] = [
+        performance.now() + REPORT_MILLISECONDS,
+        Math.max(fraction, Math.min(share(), 0.999)),
+        reports + 1,
+      ];
+      onProgress?.({ operation, fraction });
+    };
+    const result = await work().finally(() => (this.report = undefined));
+    if (reports > 0) onProgress?.({ operation, fraction: 1 });
+    return result;
   }
 
   /** When it settles, no thread is working on the job any more. */
@@ -113,6 +138,7 @@ export class Scheduler {
   }
 
   private async pause(): Promise<void> {
+    this.report?.();
     await this.platform.yieldToEvents();
     sliceEnd = performance.now() + SLICE_MILLISECONDS;
   }

@@ -1,14 +1,16 @@
-// The nodes that start by sorting their input: sorts themselves, and windows.
+// Sorting a node's input, and the nodes that do little more: sorts themselves, and windows.
 import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/runtime.js';
 import type { PhysicalPlan, Sort, Window } from '../../optimizer/physical-plan.js';
+import type { Column } from '../../planner/expression.js';
+import type { SortKey } from '../../planner/plan.js';
 import { defined } from '../../types/errors.js';
 import type { Execution, Stream } from '../execution.js';
-import { layOutRows, type RowLayout, shapeOf } from '../rows/row-layout.js';
+import { layOutRows, shapeOf } from '../rows/row-layout.js';
 import { type RowRun, runsInOrder } from '../rows/row-store.js';
 import { Slots } from '../scheduling/scheduler.js';
-import type { SortedRows } from '../window/stretch.js';
 import { type RowOrder, sortedRows, sortMorselCount, startSort } from './sort-rows.js';
+import type { SortedInput } from './sorted-input.js';
 import type { SortRows } from './sort-sink.js';
 
 /** Keeping the best of more rows than this costs more than it saves. */
@@ -30,22 +32,32 @@ export async function sortRuns(
   return { list, count: job.rows };
 }
 
-/** Sorts by the partition and then by the keys. Only the first `wanted` rows need be there. */
-async function sortInput(
-  node: Sort | Window,
-  wanted: number,
+/** How a node wants its input sorted. */
+interface Sorting {
+  readonly partition: readonly Column[];
+  readonly keys: readonly SortKey[];
+  /** Only so many of the first rows need be there. */
+  readonly wanted?: number;
+  /** Zeroed bytes in each row, after the partition. */
+  readonly reservedBytes?: number;
+}
+
+/** Sorts by the partition and then by the keys. */
+export async function sortInput(
+  node: Extract<PhysicalPlan, { fields: unknown }>,
+  { partition, keys, wanted = Infinity, reservedBytes = 0 }: Sorting,
   execution: Execution,
   arena: Arena,
-): Promise<SortedRows & { layout: RowLayout }> {
-  const partitionKeys = new Set(node.partition.map(({ id }) => id)).size;
+): Promise<SortedInput> {
+  const partitionKeys = new Set(partition.map(({ id }) => id)).size;
   const shapes = node.fields.map(shapeOf);
-  const layout = layOutRows(shapes.slice(0, partitionKeys), 0, shapes.slice(partitionKeys));
+  const layout = layOutRows(shapes.slice(0, partitionKeys), reservedBytes, shapes.slice(partitionKeys));
   const columns = node.fields.map(({ expr }) => expr);
   const placed = [...layout.keys, ...layout.payload];
   const fields = new Map(columns.map(({ id }, i) => [id, defined(placed[i])]));
   const order = [
     ...layout.keys.map((field) => ({ field, descending: false, nullsFirst: false })),
-    ...node.keys.map(({ column, descending, nullsFirst }) => ({
+    ...keys.map(({ column, descending, nullsFirst }) => ({
       field: defined(fields.get(column.id)),
       descending,
       nullsFirst,
@@ -61,7 +73,7 @@ export async function sortStreams(node: Sort, execution: Execution, arena: Arena
   const { id, limit, offset } = node;
   if (limit === 0) return [];
   const wanted = node.topN && offset + limit <= LARGEST_TOP_N ? offset + limit : Infinity;
-  const { list, count, layout, fields, partitionKeys } = await sortInput(node, wanted, execution, arena);
+  const { list, count, layout, fields, partitionKeys } = await sortInput(node, { ...node, wanted }, execution, arena);
   const kept: RowRun =
     partitionKeys > 0
       ? {
@@ -76,7 +88,7 @@ export async function sortStreams(node: Sort, execution: Execution, arena: Arena
 }
 
 export async function windowStreams(node: Window, execution: Execution, arena: Arena): Promise<Stream[]> {
-  const sorted = await sortInput(node, Infinity, execution, arena);
+  const sorted = await sortInput(node, node, execution, arena);
   const passed = node.outputs.filter(({ id }) => sorted.fields.has(id));
   return [{ source: { ...sorted, kind: 'window', node: node.id, calls: node.calls, passed }, operators: [] }];
 }

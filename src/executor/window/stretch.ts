@@ -2,21 +2,12 @@
 import type { Arena } from '../../kernels/arena.js';
 import { NEVER_NULL } from '../../kernels/assembly/abi.js';
 import { heap, kernels } from '../../kernels/runtime.js';
-import type { Column, ColumnId } from '../../planner/expression.js';
+import type { Column } from '../../planner/expression.js';
 import type { Frame, FrameBound } from '../../planner/plan.js';
 import { defined } from '../../types/errors.js';
 import type { RowField } from '../rows/row-layout.js';
-import { describeOrder, type RowOrder } from '../sort/sort-rows.js';
-
-/** Sorted rows, as all threads see them. */
-export interface SortedRows {
-  readonly list: number;
-  readonly count: number;
-  readonly fields: ReadonlyMap<ColumnId, RowField>;
-  /** The keys of the partition, then those of the order within it. */
-  readonly order: readonly RowOrder[];
-  readonly partitionKeys: number;
-}
+import { describeOrder } from '../sort/sort-rows.js';
+import type { SortedInput } from '../sort/sorted-input.js';
 
 /** For each position, where something starts and where it ends. */
 export interface Extents {
@@ -36,7 +27,7 @@ export class Stretch {
   private knownGroups: { readonly numbers: Uint32Array; readonly starts: Uint32Array } | undefined;
 
   constructor(
-    private readonly sorted: SortedRows,
+    private readonly sorted: SortedInput,
     /** The addresses of its rows. */
     readonly list: number,
     readonly count: number,

@@ -4,19 +4,18 @@ import type { Vector, Workspace } from '../../kernels/vector.js';
 import type { Column, ColumnId } from '../../planner/expression.js';
 import type { WindowCall } from '../../planner/plan.js';
 import { isOrderedAggregate, type WindowFunctionName } from '../../planner/primitives.js';
-import { defined } from '../../types/errors.js';
 import { type Batch, NO_ROWS } from '../batch.js';
-import { loadField } from '../rows/row-fields.js';
 import { describeOrder } from '../sort/sort-rows.js';
+import { columnLoader, type SortedInput } from '../sort/sorted-input.js';
 import type { Source, Spec } from '../stage.js';
 import { accumulatedAggregate } from './accumulated-aggregate.js';
 import { framedAggregate } from './framed-aggregate.js';
 import { NAVIGATIONS } from './navigation.js';
 import { RANKINGS } from './ranking.js';
-import { type SortedRows, Stretch } from './stretch.js';
+import { Stretch } from './stretch.js';
 import type { WindowFunction, WindowReader } from './window-function.js';
 
-export interface WindowSourceSpec extends Spec<'window'>, SortedRows {
+export interface WindowSourceSpec extends Spec<'window'>, SortedInput {
   readonly calls: readonly WindowCall[];
   /** The columns of the input that it passes on. */
   readonly passed: readonly Column[];
@@ -32,10 +31,7 @@ function functionOf({ name, distinct }: WindowCall): WindowFunction {
 export function windowSource(spec: WindowSourceSpec, morselRows: number, workspace: Workspace): Source {
   const { list, count: total, partitionKeys } = spec;
   const keys = describeOrder(spec.order, workspace.arena);
-  const passed = spec.passed.map(({ id }) => {
-    const field = defined(spec.fields.get(id));
-    return { id, field, buffer: workspace.buffer(field.lane) };
-  });
+  const loadPassed = columnLoader(spec, spec.passed, workspace);
   const scratch = workspace.child();
 
   function* batchesOf(morsel: number): Generator<Batch, undefined> {
@@ -64,8 +60,7 @@ export function windowSource(spec: WindowSourceSpec, morselRows: number, workspa
     for (let start = 0; start < stretch.count; start += workspace.vectorSize) {
       const count = Math.min(workspace.vectorSize, stretch.count - start);
       const columns = new Map<ColumnId, Vector>(readers.map(([id, read]) => [id, read(start, count)]));
-      for (const { id, field, buffer } of passed)
-        columns.set(id, loadField(field, stretch.list + start * 4, count, buffer));
+      loadPassed(stretch.list + start * 4, count, columns);
       yield { count, columns };
     }
   }

@@ -33,6 +33,21 @@ export function daysInMonth(year: i32, month: i32): i32 {
   return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0) ? 29 : 28;
 }
 
+/** Counted from January of the year 0. */
+// @inline
+export function monthOf(days: i32): i32 {
+  const civil = civilFromDays(days);
+  return (civil >> 9) * 12 + ((civil >> 5) & 15) - 1;
+}
+
+/** The day is kept within the month. */
+export function addMonths(days: i32, months: i32): i32 {
+  const total = monthOf(days) + <i32>SHIFT_CYCLES * 400 * 12 + months;
+  const year = total / 12 - <i32>SHIFT_CYCLES * 400;
+  const month = (total % 12) + 1;
+  return daysFromCivil(year, month, min(civilFromDays(days) & 31, daysInMonth(year, month)));
+}
+
 export function datePart(part: i32, dates: usize, count: usize, out: usize): void {
   for (let i: usize = 0; i < count << 3; i += 8) {
     const days = <i32>load<i64>(dates + i);
@@ -62,11 +77,7 @@ export function addIntervals(timestamps: usize, intervals: usize, count: usize, 
     }
     if (months != 0) {
       const days = <i32>(micros / MICROS_PER_DAY) - i32(micros % MICROS_PER_DAY < 0);
-      const civil = civilFromDays(days);
-      const total = ((civil >> 9) + <i32>SHIFT_CYCLES * 400) * 12 + ((civil >> 5) & 15) - 1 + months;
-      const year = total / 12 - <i32>SHIFT_CYCLES * 400;
-      const month = (total % 12) + 1;
-      micros += <i64>(daysFromCivil(year, month, min(civil & 31, daysInMonth(year, month))) - days) * MICROS_PER_DAY;
+      micros += <i64>(addMonths(days, months) - days) * MICROS_PER_DAY;
     }
     store<i64>(out + (i << 3), micros + rest);
   }

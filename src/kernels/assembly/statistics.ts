@@ -40,8 +40,19 @@ export function combineMoments(targets: usize, sources: usize, offset: usize, co
   }
 }
 
-export function finishMoments(rows: usize, offset: usize, count: usize, out: usize): void {
-  for (let i: usize = 0; i < count; i++) store<f64>(out + (i << 3), load<f64>(at(rows, i) + offset, MOMENT));
+export function finishCovariances(
+  rows: usize,
+  offset: usize,
+  lost: f64,
+  count: usize,
+  out: usize,
+  validity: usize,
+): void {
+  for (let i: usize = 0; i < count; i++) {
+    const freedom = load<f64>(at(rows, i) + offset) - lost;
+    store<f64>(out + (i << 3), load<f64>(at(rows, i) + offset, MOMENT) / max<f64>(freedom, 1));
+    store<u8>(validity + i, u8(freedom > 0));
+  }
 }
 
 /** Mixes each value into its row's 64-bit hash. */

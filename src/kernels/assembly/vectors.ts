@@ -139,15 +139,30 @@ export function selectBits(bits: usize, count: usize, out: usize): i32 {
 }
 
 /**
- * Lists each row as many times as `remaining` says, counting it down, until `capacity` is reached.
- * Returns how many it listed.
+ * Lists each row as many times as `times` says, until `capacity` is reached, and returns how many it listed. `cursor` has
+ * the next row and the number of its next copy, in 64 bits each. Those numbers go to `ordinals`.
  */
-export function selectRepeated(remaining: usize, count: usize, capacity: usize, out: usize): i32 {
+export function selectRepeated(
+  times: usize,
+  count: usize,
+  cursor: usize,
+  capacity: usize,
+  out: usize,
+  ordinals: usize,
+): i32 {
   let listed: usize = 0;
-  for (let row: usize = 0; row < count && listed < capacity; row++) {
-    let times = load<i64>(remaining + (row << 3));
-    for (; times > 0 && listed < capacity; times--) put(out, listed++, row);
-    store<i64>(remaining + (row << 3), times);
+  let row = load<usize>(cursor);
+  let copy = load<i64>(cursor, 8);
+  while (row < count && listed < capacity) {
+    if (copy < load<i64>(times + (row << 3))) {
+      store<i64>(ordinals + (listed << 3), copy++);
+      put(out, listed++, row);
+    } else {
+      row++;
+      copy = 0;
+    }
   }
+  store<usize>(cursor, row);
+  store<i64>(cursor, copy, 8);
   return <i32>listed;
 }

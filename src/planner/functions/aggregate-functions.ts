@@ -15,7 +15,7 @@ import { castTo, convertsImplicitly } from '../coercion.js';
 import { allOf, call, type Expr, literal, not } from '../expression.js';
 import { asNumber, convertsToNumber } from '../operators.js';
 import { comparable } from '../plan-builder.js';
-import type { AggregateName, OrderedAggregateName } from '../primitives.js';
+import type { AggregateName, Covariance, OrderedAggregateName } from '../primitives.js';
 import { onlyWhere } from './conditional-functions.js';
 import { define, type Definition, type Form, generic } from './definition.js';
 
@@ -47,42 +47,32 @@ function ofNumbers(build: (value: Expr, aggregate: Aggregator) => Expr): Form<Ag
   );
 }
 
-/** What a sum of products of deviations is divided by: the count, less 1 for a sample. It is 0, giving NULL, for too few. */
-function freedom(value: Expr, lost: bigint, aggregate: Aggregator): Expr {
-  const count = call('-', [aggregate('count', [value], BIGINT), literal(lost, BIGINT)], BIGINT);
-  return castTo(call('greatest', [count, literal(0n, BIGINT)], BIGINT), DOUBLE);
+function variance(name: Covariance, finish = (value: Expr): Expr => value): Form<Aggregator> {
+  return ofNumbers((value, aggregate) => finish(aggregate(name, [value], DOUBLE)));
 }
 
-function variance(lost: bigint, finish = (value: Expr): Expr => value): Form<Aggregator> {
-  return ofNumbers((given, aggregate) => {
-    const value = castTo(given, DOUBLE);
-    return finish(divide(aggregate('co_moment', [value], DOUBLE), freedom(value, lost, aggregate)));
-  });
-}
+/** Gives a basic aggregate of the rows in which neither y nor x is NULL. */
+type OverPairs = (name: Covariance | 'avg', ...of: ('x' | 'y')[]) => Expr;
 
-/** The basic aggregates of the rows in which neither y nor x is NULL. */
-interface Pairs {
-  readonly moment: (of: 'xx' | 'xy' | 'yy') => Expr;
-  readonly mean: (of: 'x' | 'y') => Expr;
-  readonly freedom: (lost: bigint) => Expr;
-}
-
-function ofPairs(names: string, summary: string, build: (pairs: Pairs) => Expr): Definition<Aggregator> {
+function ofPairs(names: string, summary: string, build: (over: OverPairs) => Expr): Definition<Aggregator> {
   const form = generic('y, x', (args, aggregate: Aggregator) => {
     if (!args.every(convertsToNumber)) return undefined;
     const known = allOf(args.map((arg) => not(call('is_null', [arg]))));
-    const [y, x] = args.map((arg) => onlyWhere(known, castTo(asNumber(arg), DOUBLE))) as [Expr, Expr];
-    return build({
-      moment: (of) => aggregate('co_moment', of === 'xy' ? [x, y] : [of === 'xx' ? x : y], DOUBLE),
-      mean: (of) => aggregate('avg', [of === 'x' ? x : y], DOUBLE),
-      freedom: (lost) => freedom(x, lost, aggregate),
-    });
+    const [y, x] = args.map((arg) => onlyWhere(known, asNumber(arg))) as [Expr, Expr];
+    return build((name, ...of) =>
+      aggregate(
+        name,
+        of.map((axis) => (axis === 'x' ? x : y)),
+        DOUBLE,
+      ),
+    );
   });
   return define(names, summary, form);
 }
 
-const slope = ({ moment }: Pairs): Expr => divide(moment('xy'), moment('xx'));
-const correlation = ({ moment }: Pairs): Expr => divide(moment('xy'), multiply(sqrt(moment('xx')), sqrt(moment('yy'))));
+const slope = (over: OverPairs): Expr => divide(over('covar_pop', 'x', 'y'), over('covar_pop', 'x'));
+const correlation = (over: OverPairs): Expr =>
+  divide(over('covar_pop', 'x', 'y'), multiply(sqrt(over('covar_pop', 'x')), sqrt(over('covar_pop', 'y'))));
 
 function quantile(value: Expr, given: Expr, continuous: boolean, aggregate: Aggregator): Expr | undefined {
   if (!convertsImplicitly(given, DOUBLE) || (continuous && !convertsToNumber(value))) return undefined;
@@ -180,15 +170,15 @@ export const AGGREGATE_FUNCTIONS: readonly Definition<Aggregator>[] = [
   ),
   define('quantile_disc quantile percentile_disc', 'The first value at or past the fraction.', quantileForm(false)),
   define('mode', 'The most frequent value, and of several the least.', choice('mode')),
-  define('var_samp variance', 'The variance of a sample.', variance(1n)),
-  define('var_pop', 'The variance of a population.', variance(0n)),
-  define('stddev_samp stddev', 'The standard deviation of a sample.', variance(1n, sqrt)),
-  define('stddev_pop', 'The standard deviation of a population.', variance(0n, sqrt)),
-  ofPairs('covar_samp', 'The covariance of a sample.', (pairs) => divide(pairs.moment('xy'), pairs.freedom(1n))),
-  ofPairs('covar_pop', 'The covariance of a population.', (pairs) => divide(pairs.moment('xy'), pairs.freedom(0n))),
+  define('var_samp variance', 'The variance of a sample.', variance('covar_samp')),
+  define('var_pop', 'The variance of a population.', variance('covar_pop')),
+  define('stddev_samp stddev', 'The standard deviation of a sample.', variance('covar_samp', sqrt)),
+  define('stddev_pop', 'The standard deviation of a population.', variance('covar_pop', sqrt)),
+  ofPairs('covar_samp', 'The covariance of a sample.', (over) => over('covar_samp', 'x', 'y')),
+  ofPairs('covar_pop', 'The covariance of a population.', (over) => over('covar_pop', 'x', 'y')),
   ofPairs('corr', "Pearson's correlation.", correlation),
   ofPairs('regr_slope', 'The slope of the least-squares line.', slope),
-  ofPairs('regr_intercept', 'Its value at x = 0.', (pairs) =>
-    call('-', [pairs.mean('y'), multiply(slope(pairs), pairs.mean('x'))], DOUBLE),
+  ofPairs('regr_intercept', 'Its value at x = 0.', (over) =>
+    call('-', [over('avg', 'y'), multiply(slope(over), over('avg', 'x'))], DOUBLE),
   ),
 ];

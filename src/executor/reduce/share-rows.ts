@@ -1,0 +1,168 @@
+// Shares a budget of rows among runs so that their errors have the least sum. A run's error does not fall ever more slowly
+// with its size, so taking the greatest gain each time is not enough.
+// On the convex hulls of the curves it is, and that gives a price for a row. At that price each run has a best size, and
+// every other size has a regret. The best sizes leave a few rows over, and giving those to one run bounds the regret of the
+// optimum. A small knapsack over the sizes of less regret then finds it. The cost is O(n log n) and that knapsack.
+import { defined } from '../../types/errors.js';
+import type { Run } from './programs.js';
+
+export interface Shares {
+  /** For each run. */
+  readonly sizes: number[];
+  readonly error: number;
+  /** A run needs no more rows than this, whatever its errors are past its `most`. */
+  enough(run: number): number;
+}
+
+/** Another size for one run. */
+interface Change {
+  readonly run: number;
+  readonly by: number;
+  readonly regret: number;
+}
+
+interface Choice {
+  readonly regret: number;
+  readonly change?: Change;
+  readonly before?: Choice;
+}
+
+/** A regret below this share of the error is rounding. */
+const NEGLIGIBLE = 1e-14;
+
+/** A best choice changes at most 2 · `reach` runs: among more, some changes would cancel. */
+function shortlist(changes: readonly Change[], reach: number): Change[][] {
+  const taken = new Map<number, number>();
+  const byRun = new Map<number, Change[]>();
+  for (const change of changes.toSorted((a, b) => a.regret - b.regret)) {
+    const rank = taken.get(change.by) ?? 0;
+    if (rank > 2 * reach) continue;
+    taken.set(change.by, rank + 1);
+    const own = byRun.get(change.run) ?? [];
+    own.push(change);
+    byRun.set(change.run, own);
+  }
+  return [...byRun.values()];
+}
+
+/** The changes, at most one for each run, that add up to those of `known` with the least regret. */
+function* bestChanges(changes: readonly Change[], known: Change): Generator<undefined, Change[]> {
+  const reach = changes.reduce((most, { by }) => Math.max(most, Math.abs(by)), known.by);
+  const choices = new Map<number, Choice>([[0, { regret: 0 }]]);
+  let best: Choice = { regret: known.regret, change: known };
+  for (const own of shortlist(changes, reach)) {
+    for (const [sum, before] of [...choices]) {
+      for (const change of own) {
+        const [total, regret] = [sum + change.by, before.regret + change.regret];
+        if (regret >= best.regret) break;
+        if (total === known.by) best = { regret, change, before };
+        else if (Math.abs(total) <= 2 * reach ** 2 && regret < (choices.get(total)?.regret ?? Infinity))
+          choices.set(total, { regret, change, before });
+      }
+    }
+    yield;
+  }
+  const found: Change[] = [];
+  for (let choice: Choice | undefined = best; choice?.change; choice = choice.before) found.push(choice.change);
+  return found;
+}
+
+export class ErrorCurves {
+  /** Laid out like the errors: what one more row gains on the hull. */
+  private readonly gains: Float64Array;
+  private readonly sortedGains: Float64Array;
+
+  /** The error of a run at size k stands k - 1 places after its first row. */
+  constructor(
+    private readonly runs: readonly Run[],
+    private readonly errors: Float64Array,
+  ) {
+    this.gains = new Float64Array(errors.length);
+    this.sortedGains = new Float64Array(runs.reduce((sum, { least, most }) => sum + most - least, 0));
+    let filled = 0;
+    for (const run of runs) {
+      this.fillGains(run);
+      for (let size = run.least; size < run.most; size++) this.sortedGains[filled++] = this.gainAt(run, size);
+    }
+    this.sortedGains.sort().reverse();
+  }
+
+  /** `budget` must lie between the sums of the runs' `least` and `most`. */
+  *share(budget: number): Generator<undefined, Shares> {
+    const { runs } = this;
+    const spare = runs.reduce((left, { least }) => left - least, budget);
+    const sizes = runs.map(({ least }) => least);
+    const sumOf = (): number => runs.reduce((sum, run, i) => sum + this.errorAt(run, defined(sizes[i])), 0);
+    if (spare === 0) return { sizes, error: sumOf(), enough: () => 0 };
+
+    const price = defined(this.sortedGains[spare - 1]);
+    const { last, left } = this.fill(sizes, spare, price);
+    const bases = [...sizes];
+    const regretOf = (i: number, size: number): number => {
+      const [run, base] = [defined(runs[i]), defined(bases[i])];
+      return Math.max(this.errorAt(run, size) - this.errorAt(run, base) + price * (size - base), 0);
+    };
+    const known = { run: last, by: left, regret: regretOf(last, defined(sizes[last]) + left) };
+    let changes = [known];
+    if (known.regret > NEGLIGIBLE * sumOf()) {
+      const options: Change[] = [];
+      for (const [i, { least, most }] of runs.entries()) {
+        for (let size = least; size <= most; size++) {
+          const [by, regret] = [size - defined(bases[i]), regretOf(i, size)];
+          if (by !== 0 && regret < known.regret) options.push({ run: i, by, regret });
+        }
+      }
+      changes = yield* bestChanges(options, known);
+    }
+    for (const { run, by } of changes) sizes[run] = defined(sizes[run]) + by;
+    const regret = changes.reduce((sum, change) => sum + change.regret, 0);
+    // Past this size, even an error of 0 would be regretted more than the whole of this choice.
+    const enough = (i: number): number => {
+      const worth = this.errorAt(defined(runs[i]), defined(bases[i])) + regret;
+      return defined(bases[i]) + (worth > 0 ? Math.floor(worth / price) : 0);
+    };
+    return { sizes, error: sumOf(), enough };
+  }
+
+  /** Gives out the rows that gain more than the price, and then those that gain just that, up to the `last` run, which is to get those `left`. */
+  private fill(sizes: number[], spare: number, price: number): { last: number; left: number } {
+    const sizeAbove = (run: Run, from: number, isWanted: (gain: number) => boolean): number => {
+      let size = from;
+      while (size < run.most && isWanted(this.gainAt(run, size))) size++;
+      return size;
+    };
+    let left = spare;
+    for (const [i, run] of this.runs.entries())
+      left -= (sizes[i] = sizeAbove(run, run.least, (gain) => gain > price)) - run.least;
+    for (let last = 0; ; last++) {
+      const size = defined(sizes[last]);
+      const tied = sizeAbove(defined(this.runs[last]), size, (gain) => gain === price) - size;
+      if (tied >= left) return { last, left };
+      sizes[last] = size + tied;
+      left -= tied;
+    }
+  }
+
+  private errorAt({ first }: Run, size: number): number {
+    return this.errors[first + size - 1] ?? 0;
+  }
+
+  private gainAt({ first }: Run, size: number): number {
+    return this.gains[first + size - 1] ?? 0;
+  }
+
+  private fillGains(run: Run): void {
+    const gain = (from: number, to: number): number =>
+      Math.max(this.errorAt(run, from) - this.errorAt(run, to), 0) / (to - from);
+    const hull = [run.least];
+    for (let size = run.least + 1; size <= run.most; size++) {
+      while (hull.length > 1 && gain(defined(hull.at(-2)), defined(hull.at(-1))) < gain(defined(hull.at(-1)), size))
+        hull.pop();
+      hull.push(size);
+    }
+    for (let i = 1; i < hull.length; i++) {
+      const [from, to] = [defined(hull[i - 1]), defined(hull[i])];
+      this.gains.fill(gain(from, to), run.first + from - 1, run.first + to - 1);
+    }
+  }
+}

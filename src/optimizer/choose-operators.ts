@@ -13,7 +13,6 @@ import { searchableInequalities } from './join-ranges.js';
 import type {
   Aggregate,
   Field,
-  GroupKey,
   Join,
   JoinRange,
   JoinType,
@@ -37,6 +36,7 @@ const EXCHANGED: Partial<Record<logical.JoinType, JoinType>> = {
 const SLOTS_PER_ROW = 2;
 const ALWAYS_AFFORDABLE_SLOTS = 1024;
 const MOST_SLOTS = 2 ** 24;
+const MOST_CODES = 2 ** 32;
 
 /** With fewer rows for each key, testing them all is as quick as a search. */
 const LEAST_SEARCHED_ROWS = 16;
@@ -202,7 +202,7 @@ class Chooser {
     return inequalities.map((inequality) => ({ ...inequality, build: this.field(inequality.build, build) }));
   }
 
-  private groupKeys({ keys, input }: logical.Aggregate): GroupKey[] {
+  private groupKeys({ keys, input }: logical.Aggregate): Pick<Aggregate, 'keys' | 'isArray'> {
     const ranged = keys.map(({ column, expr }) => {
       const { nullable, range } = this.estimator.facts.of(expr, input);
       return {
@@ -213,11 +213,11 @@ class Chooser {
       };
     });
     const slots = ranged.reduce((product, { range }) => product * (range?.size ?? Infinity), 1);
-    const fits =
+    if (keys.length > 0 && (slots > MOST_CODES || this.context.settings.direct_arrays === 'off'))
+      return { keys: ranged.map((key) => ({ ...key, range: undefined })), isArray: false };
+    const isArray =
       slots <= ALWAYS_AFFORDABLE_SLOTS || (slots <= MOST_SLOTS && slots <= SLOTS_PER_ROW * this.estimator.rows(input));
-    return fits && this.context.settings.direct_arrays === 'on'
-      ? ranged
-      : ranged.map((key) => ({ ...key, range: undefined }));
+    return { keys: ranged, isArray };
   }
 
   private aggregate(base: Base, plan: logical.Aggregate, below: Columns): Aggregate {
@@ -229,7 +229,7 @@ class Chooser {
       ...base,
       kind: 'aggregate',
       input: this.choose(plan.input, below),
-      keys: this.groupKeys(plan),
+      ...this.groupKeys(plan),
       aggregates,
     };
   }

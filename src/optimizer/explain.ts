@@ -170,7 +170,7 @@ function describe(node: PhysicalPlan, query: PhysicalQuery): string {
     case 'join':
       return describeJoin(node);
     case 'aggregate': {
-      const name = node.keys.length === 0 ? 'Aggregate' : node.keys[0]?.range ? 'ArrayAggregate' : 'HashAggregate';
+      const name = node.keys.length === 0 ? 'Aggregate' : node.isArray ? 'ArrayAggregate' : 'HashAggregate';
       return (
         `${name} ${list(node.aggregates, formatAggregate)}`.trim() +
         clause(

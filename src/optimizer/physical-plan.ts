@@ -82,7 +82,7 @@ export interface Join extends Node<'join'> {
 
 export interface GroupKey extends Field {
   readonly column: Column;
-  /** Present in all keys or in none: the groups are found in an array over the keys' ranges. */
+  /** Present in all keys or in none: the groups are found by a 32-bit code over the keys' ranges. */
   readonly range?: { readonly lowest: bigint; readonly size: number };
 }
 
@@ -94,6 +94,8 @@ export interface AggregateCall extends logical.AggregateCall {
 export interface Aggregate extends Node<'aggregate'> {
   readonly input: PhysicalPlan;
   readonly keys: readonly GroupKey[];
+  /** The codes index an array, and not a hash table. */
+  readonly isArray: boolean;
   readonly aggregates: readonly AggregateCall[];
 }
 

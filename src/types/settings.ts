@@ -72,6 +72,8 @@ const SETTINGS = {
   sketch_seed: whole(0, 2 ** 31 - 1),
   /** How an exact REDUCE of one aggregate prunes its candidates. */
   reduce_method: choice('auto', 'pdpa', 'scan'),
+  /** It leaves out what cannot beat an approximate reduction. */
+  reduce_bounds: toggle,
   /** An exact REDUCE that is estimated to take longer on one core is refused. */
   reduce_seconds: whole(1, 2 ** 31),
 };
@@ -101,6 +103,7 @@ export function defaultSettings(cores: number): Settings {
     sketch_rows: 10_000_000,
     sketch_seed: 0,
     reduce_method: 'auto',
+    reduce_bounds: 'on',
     reduce_seconds: 300,
   };
 }

@@ -6,7 +6,7 @@ const MATRIX = {
   defaults: {},
   'optimizer off': { optimizer: 'off' },
   'tiny vectors and row groups': { ...TINY, threads: 1 },
-  'several threads': { vector_size: 4, row_group_size: 40, range_joins: 'on', ...THREADS },
+  'several threads': { vector_size: 4, row_group_size: 40, range_joins: 'on', reduce_method: 'pdpa', ...THREADS },
   'no fast paths': {
     ...TINY,
     ...THREADS,
@@ -17,6 +17,8 @@ const MATRIX = {
     range_joins: 'off',
     join_project: 'on',
     pair_kernel: 'batmap',
+    reduce_method: 'scan',
+    reduce_bounds: 'off',
   },
   'build left': { build_side: 'left', range_joins: 'on', vector_size: 16, row_group_size: 32 },
   'build right': { build_side: 'right', vector_size: 1, join_project: 'off' },

@@ -1,5 +1,5 @@
-// One thread's groups, and the ways to find the group of each row: an array over small ranges of
-// integers, a hash table, or a cache over dictionary codes in front of the hash table.
+// One thread's groups, and the ways to find the group of each row: a code from small ranges of
+// integers, in an array or a hash table; a hash table of any keys; or a cache over dictionary codes in front of that.
 import type { Arena } from '../../kernels/arena.js';
 import { kernels, readU32 } from '../../kernels/runtime.js';
 import type { Dictionary, Vector, Workspace } from '../../kernels/vector.js';
@@ -12,8 +12,10 @@ import { commitRows, emptyStore, reserveRows, type RowStore } from '../rows/row-
 
 export interface GroupShape {
   readonly layout: RowLayout;
-  /** One for each key if the groups are found in an array. Without keys, the array has one slot. */
+  /** One for each key, if together they make a 32-bit code. */
   readonly ranges?: readonly NonNullable<GroupKey['range']>[];
+  /** The codes index an array. Without keys, it has one slot. */
+  readonly isArray?: boolean;
   readonly seed: number;
 }
 
@@ -34,12 +36,12 @@ export function emptyTable({ layout }: GroupShape): GroupTable {
   return { store: emptyStore(layout.stride), slots: 0, slotBits: 0 };
 }
 
-export function arraySize(ranges: NonNullable<GroupShape['ranges']>): number {
+export function arraySize(ranges: GroupShape['ranges'] = []): number {
   return ranges.reduce((product, { size }) => product * size, 1);
 }
 
-function arrayFinder(
-  { layout, ranges = [] }: GroupShape,
+function codeFinder(
+  { layout, ranges = [], isArray, seed }: GroupShape,
   table: GroupTable,
   arena: Arena,
   workspace: Workspace,
@@ -47,7 +49,8 @@ function arrayFinder(
   const [codes, starters, rows] = [workspace.list(), workspace.list(), workspace.list()];
   const { stride } = layout;
   return (keys, count) => {
-    table.slots ||= arena.allocateZeroed(arraySize(ranges) * 4);
+    if (isArray) table.slots ||= arena.allocateZeroed(arraySize(ranges) * 4);
+    else makeRoom(table, count, arena);
     if (ranges.length === 0 && table.store.rows > 0) {
       kernels.sequence(readU32(table.slots), 0, count, rows);
       return rows;
@@ -58,7 +61,9 @@ function arrayFinder(
       kernels.appendIntDigit(data, validity, count, lowest, size, codes);
     }
     const fresh = reserveRows(table.store, Math.min(count, arraySize(ranges)), arena);
-    const started = kernels.findDirectGroups(codes, count, table.slots, fresh, stride, starters, rows);
+    const started = isArray
+      ? kernels.findDirectGroups(codes, count, table.slots, fresh, stride, starters, rows)
+      : kernels.findCodedGroups(codes, count, seed, table.slots, 32 - table.slotBits, fresh, stride, starters, rows);
     if (started > 0)
       storeKeys(layout.keys, keys, { rows: fresh, stride, selection: starters, count: started, arena: 0 });
     commitRows(table.store, started);
@@ -137,7 +142,7 @@ function cachingFinder(find: GroupFinder, { keys: fields }: RowLayout, workspace
 
 /** New rows, and the table itself, go to `arena`. */
 export function groupFinder(shape: GroupShape, table: GroupTable, arena: Arena, workspace: Workspace): GroupFinder {
-  if (shape.ranges) return arrayFinder(shape, table, arena, workspace);
+  if (shape.ranges) return codeFinder(shape, table, arena, workspace);
   const find = hashFinder(shape, table, arena, workspace);
   return shape.layout.texts === shape.layout.keys.length ? cachingFinder(find, shape.layout, workspace) : find;
 }

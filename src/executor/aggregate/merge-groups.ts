@@ -3,7 +3,6 @@
 // one whose states have gone into another is flagged.
 import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/runtime.js';
-import { defined } from '../../types/errors.js';
 import { slotBitsFor } from '../rows/key-encoder.js';
 import { morselwise, type Task } from '../scheduling/task.js';
 import type { Station } from '../stage.js';
@@ -26,8 +25,8 @@ const SLOTS_PER_STRETCH = 65_536;
 const GROUPS_PER_PARTITION = 4096;
 
 /** For hash tables, a power of two. */
-export function partitionCount({ ranges }: GroupShape, groups: number): number {
-  if (ranges) return Math.ceil(arraySize(ranges) / SLOTS_PER_STRETCH);
+export function partitionCount({ ranges, isArray }: GroupShape, groups: number): number {
+  if (isArray) return Math.ceil(arraySize(ranges) / SLOTS_PER_STRETCH);
   return 2 ** Math.max(Math.ceil(Math.log2(groups / GROUPS_PER_PARTITION)), 0);
 }
 
@@ -38,7 +37,7 @@ function absorb({ shape, states }: MergeJob, targets: number, sources: number, p
 
 function mergeStretch(job: MergeJob, partition: number, scratch: Arena): void {
   const start = partition * SLOTS_PER_STRETCH;
-  const size = Math.min(SLOTS_PER_STRETCH, arraySize(defined(job.shape.ranges)) - start);
+  const size = Math.min(SLOTS_PER_STRETCH, arraySize(job.shape.ranges) - start);
   const [first = 0, ...others] = job.tables.map(({ slots }) => slots + start * 4);
   const [targets, sources] = [scratch.allocate(size * 4 + 4), scratch.allocate(size * 4 + 4)];
   for (const other of others)
@@ -68,7 +67,7 @@ function mergePartition(job: MergeJob, partition: number, scratch: Arena): void 
 
 export function mergeTask(job: MergeJob, { workspace: { arena } }: Station): Task {
   return morselwise((partition) => {
-    (job.shape.ranges ? mergeStretch : mergePartition)(job, partition, arena);
+    (job.shape.isArray ? mergeStretch : mergePartition)(job, partition, arena);
     arena.reset();
   });
 }

@@ -59,6 +59,7 @@ export async function aggregateStreams(node: Aggregate, execution: Execution, ar
     layout,
     seed: 2 * id,
     ranges: keys.every(({ range }) => range) ? keys.map(({ range }) => defined(range)) : undefined,
+    isArray: node.isArray,
     keys: keys.map(({ expr }) => expr),
     states: states.states,
   };
@@ -68,13 +69,14 @@ export async function aggregateStreams(node: Aggregate, execution: Execution, ar
     table,
     layout,
     ranges,
+    isArray,
     seed,
     states,
   }: Grouping): Promise<Pick<RowSourceSpec, 'runs' | 'only'>> {
     const tables = slots.states.flatMap((state) => (state[table]?.store.rows ? [state[table]] : []));
     const runs = runsInOrder(tables.map(({ store }) => store));
     if (tables.length <= 1) return { runs };
-    const shape = { layout, ranges, seed };
+    const shape = { layout, ranges, isArray, seed };
     const rows = totalRows(runs);
     const partitions = partitionCount(shape, rows);
     const indexes = tables.map(({ slots, slotBits }) => ({ slots, slotBits }));

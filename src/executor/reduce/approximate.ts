@@ -7,7 +7,7 @@ import { setWord, wordAt, writeRecord } from '../../kernels/records.js';
 import { kernels, readF64, writeF64 } from '../../kernels/runtime.js';
 import { type Goal, merge, type Series, type Starts, startsOf } from './series.js';
 
-export interface Greedy extends Starts {
+interface Greedy extends Starts {
   /** What the last merge added to the error. */
   readonly lastCost: number;
 }
@@ -26,7 +26,7 @@ const SHIFTS_PER_ROUND = 2;
 const SHARE_OF_GREEDY = 0.75;
 
 /** Goes on from `starts`, or from the rows themselves. */
-export function* mergeGreedily(
+function* mergeGreedily(
   original: Series,
   starts: Starts | undefined,
   goal: Goal,
@@ -71,7 +71,12 @@ function* halve(series: Series, { list, size }: Starts, arena: Arena): Steps<Sta
   return startsOf(mask, series, arena);
 }
 
-export function* approximate(series: Series, goal: Goal, arena: Arena, report?: Report): Steps<Greedy> {
+export function* approximate(
+  series: Series,
+  goal: Goal,
+  arena: Arena,
+  report?: Report,
+): Steps<Greedy & { readonly error: number }> {
   const scratch = arena.child();
   let best = yield* mergeGreedily(series, undefined, goal, arena, report);
   let { error } = merge(series, best, scratch);
@@ -90,5 +95,5 @@ export function* approximate(series: Series, goal: Goal, arena: Arena, report?: 
     if (gain < LEAST_GAIN) break;
   }
   scratch.reset();
-  return best;
+  return { ...best, error };
 }

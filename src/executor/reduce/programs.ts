@@ -22,6 +22,7 @@ export interface Setup {
   readonly method: Method;
   readonly tally: number;
   readonly output: { readonly curves: number } | { readonly starts: number };
+  readonly bounds?: { readonly rooms: number; readonly prices: number };
   /** The most cells in a row of a matrix, and the most rows. */
   readonly width: number;
   readonly height: number;
@@ -29,6 +30,8 @@ export interface Setup {
 
 export interface RunsJob extends Setup {
   readonly kind: 'reduce runs';
+  /** It makes the bounds, from a mirrored series. */
+  readonly makesBounds: boolean;
   /** The four numbers of each run. */
   readonly runs: number;
   /** The first run of each morsel, and then the number of all. */
@@ -43,12 +46,14 @@ export interface MatrixRowsJob extends Setup {
 /** Candidates in one step. The thread with the next row of the matrix lags by about as many. */
 const EFFORT = 8192;
 
+const STEPS_AT_ONCE = 32;
+
 export function widthOf({ count, least }: Run): number {
   return count - least + 1;
 }
 
 export function createProgram(
-  { series, method, tally, output, width, height }: Setup,
+  { series, method, tally, output, bounds, width, height }: Setup,
   threads: number,
   arena: Arena,
 ): number {
@@ -69,6 +74,8 @@ export function createProgram(
     [ProgramField.Width]: width,
     [ProgramField.Ready]: arena.allocate((height + 1) * 4),
     [ProgramField.Tally]: tally,
+    [ProgramField.Rooms]: bounds?.rooms ?? 0,
+    [ProgramField.Prices]: bounds?.prices ?? 0,
     ...results,
   });
 }
@@ -78,16 +85,16 @@ export function createPass({ series, width }: Setup, arena: Arena): number {
     [PassField.Splits]: arena.allocate(width * 4),
     [PassField.Arena]: arena.address,
     [PassField.Scratch]: arena.allocate(series.dimensions * 16),
-    [PassField.Visits]: 0,
+    [PassField.End]: 0,
   });
 }
 
 /** Takes a started program through all its rows on this thread. */
 export function* runProgram(program: number, pass: number, rows: number): Generator<undefined, void> {
   for (let row = 1; row <= rows; row++) {
-    kernels.startRow(pass, row);
+    kernels.startRow(program, pass, row);
     while (!kernels.advanceRow(program, pass, EFFORT)) yield;
-    if (row % 64 === 0) yield;
+    yield;
   }
 }
 
@@ -96,9 +103,14 @@ export function runsTask(job: RunsJob, { workspace: { arena } }: Station): Task 
   function* solve(morsel: number): Generator<undefined, void> {
     for (let i = defined(job.cuts[morsel]); i < defined(job.cuts[morsel + 1]); i++) {
       const word = (index: number): number => wordAt(job.runs, 4 * i + index);
-      kernels.startProgram(program, word(0), word(1), word(2), word(3));
-      yield* runProgram(program, pass, word(3));
-      if (i % 64 === 0) yield;
+      if (job.makesBounds) {
+        kernels.startBounds(program, pass, word(0), word(1));
+        while (!kernels.advanceBounds(program, pass, EFFORT)) yield;
+      } else {
+        kernels.startProgram(program, word(0), word(1), word(2), word(3));
+        yield* runProgram(program, pass, word(3));
+      }
+      yield;
     }
   }
   let steps: Generator<undefined, void>;
@@ -106,7 +118,11 @@ export function runsTask(job: RunsJob, { workspace: { arena } }: Station): Task 
     open(morsel) {
       steps = solve(morsel);
     },
-    step: () => steps.next().done !== true,
+    step() {
+      // The rows of a small run take less time than a step of the scheduler.
+      for (let i = 0; i < STEPS_AT_ONCE; i++) if (steps.next().done) return false;
+      return true;
+    },
   };
 }
 
@@ -114,7 +130,7 @@ export function matrixRowsTask(job: MatrixRowsJob, { workspace: { arena } }: Sta
   const pass = createPass(job, arena);
   return {
     open(morsel) {
-      kernels.startRow(pass, morsel + 1);
+      kernels.startRow(job.program, pass, morsel + 1);
     },
     step: () => !kernels.advanceRow(job.program, pass, EFFORT),
   };

@@ -10,8 +10,6 @@ export interface Shares {
   /** For each run. */
   readonly sizes: number[];
   readonly error: number;
-  /** A run needs no more rows than this, whatever its errors are past its `most`. */
-  enough(run: number): number;
 }
 
 /** Another size for one run. */
@@ -68,15 +66,17 @@ function* bestChanges(changes: readonly Change[], known: Change): Generator<unde
 }
 
 export class ErrorCurves {
+  private readonly runs: readonly Run[];
   /** Laid out like the errors: what one more row gains on the hull. */
   private readonly gains: Float64Array;
   private readonly sortedGains: Float64Array;
 
-  /** The error of a run at size k stands k - 1 places after its first row. */
+  /** The error of a run at size k stands k - 1 places after its first row. It is infinite for a size that is ruled out. */
   constructor(
-    private readonly runs: readonly Run[],
+    given: readonly Run[],
     private readonly errors: Float64Array,
   ) {
+    const runs = (this.runs = given.map((run) => this.trimmed(run)));
     this.gains = new Float64Array(errors.length);
     this.sortedGains = new Float64Array(runs.reduce((sum, { least, most }) => sum + most - least, 0));
     let filled = 0;
@@ -87,13 +87,13 @@ export class ErrorCurves {
     this.sortedGains.sort().reverse();
   }
 
-  /** `budget` must lie between the sums of the runs' `least` and `most`. */
+  /** Too small a budget has an infinite error. */
   *share(budget: number): Generator<undefined, Shares> {
     const { runs } = this;
     const spare = runs.reduce((left, { least }) => left - least, budget);
     const sizes = runs.map(({ least }) => least);
     const sumOf = (): number => runs.reduce((sum, run, i) => sum + this.errorAt(run, defined(sizes[i])), 0);
-    if (spare === 0) return { sizes, error: sumOf(), enough: () => 0 };
+    if (spare <= 0) return { sizes, error: spare < 0 ? Infinity : sumOf() };
 
     const price = defined(this.sortedGains[spare - 1]);
     const { last, left } = this.fill(sizes, spare, price);
@@ -115,13 +115,7 @@ export class ErrorCurves {
       changes = yield* bestChanges(options, known);
     }
     for (const { run, by } of changes) sizes[run] = defined(sizes[run]) + by;
-    const regret = changes.reduce((sum, change) => sum + change.regret, 0);
-    // Past this size, even an error of 0 would be regretted more than the whole of this choice.
-    const enough = (i: number): number => {
-      const worth = this.errorAt(defined(runs[i]), defined(bases[i])) + regret;
-      return defined(bases[i]) + (worth > 0 ? Math.floor(worth / price) : 0);
-    };
-    return { sizes, error: sumOf(), enough };
+    return { sizes, error: sumOf() };
   }
 
   /** Gives out the rows that gain more than the price, and then those that gain just that, up to the `last` run, which is to get those `left`. */
@@ -143,6 +137,13 @@ export class ErrorCurves {
     }
   }
 
+  private trimmed(run: Run): Run {
+    let { least, most } = run;
+    while (least < most && this.errorAt(run, least) === Infinity) least++;
+    while (least < most && this.errorAt(run, most) === Infinity) most--;
+    return { ...run, least, most };
+  }
+
   private errorAt({ first }: Run, size: number): number {
     return this.errors[first + size - 1] ?? 0;
   }
@@ -156,6 +157,7 @@ export class ErrorCurves {
       Math.max(this.errorAt(run, from) - this.errorAt(run, to), 0) / (to - from);
     const hull = [run.least];
     for (let size = run.least + 1; size <= run.most; size++) {
+      if (this.errorAt(run, size) === Infinity) continue;
       while (hull.length > 1 && gain(defined(hull.at(-2)), defined(hull.at(-1))) < gain(defined(hull.at(-1)), size))
         hull.pop();
       hull.push(size);

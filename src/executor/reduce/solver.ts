@@ -2,13 +2,13 @@
 import type { Arena } from '../../kernels/arena.js';
 import { TallyField } from '../../kernels/assembly/temporal-abi.js';
 import { writeWords } from '../../kernels/records.js';
-import { kernels, readI64, readU32 } from '../../kernels/runtime.js';
+import { kernels, readF64, readI64, readU32, writeF64 } from '../../kernels/runtime.js';
 import type { Reduce } from '../../optimizer/physical-plan.js';
 import { flatMap } from '../../types/arrays.js';
 import type { Execution } from '../execution.js';
 import { Slots } from '../scheduling/scheduler.js';
-import { createProgram, type Run, type Setup, widthOf } from './programs.js';
-import type { Series } from './series.js';
+import { createProgram, type Run, type RunsJob, type Setup, widthOf } from './programs.js';
+import { emptySeries, type Series } from './series.js';
 import { cellsOf, type WorkModel } from './work-model.js';
 
 /** Each thread on one run needs a row of the matrix for itself. */
@@ -16,6 +16,8 @@ const MOST_THREADS_PER_RUN = 8;
 /** In narrower rows, threads would mostly wait for each other. */
 const LEAST_SHARED_WIDTH = 2048;
 const MORSELS_PER_THREAD = 16;
+/** Far more than all rounding. */
+const MARGIN = 1e-9;
 
 export function totalCells(runs: readonly Run[]): number {
   return runs.reduce((sum, run) => sum + cellsOf(run), 0);
@@ -23,6 +25,7 @@ export function totalCells(runs: readonly Run[]): number {
 
 export class Solver {
   private readonly tally: number;
+  private bounds: Setup['bounds'];
 
   constructor(
     private readonly series: Series,
@@ -42,6 +45,34 @@ export class Solver {
     return readU32(this.tally + TallyField.PeakNodes);
   }
 
+  /**
+   * Rules out, for all later programs, whatever costs more than `ceiling` in errors and prices together; `bounds.ts` says
+   * how. Gives the runs without the sizes whose prices alone are too much.
+   */
+  async bound(runs: readonly Run[], price: number, ceiling: number): Promise<Run[]> {
+    const { series, arena } = this;
+    const scratch = arena.child();
+    const [mirrored, costs] = [
+      emptySeries(series.count, series.dimensions, scratch),
+      scratch.allocate(series.count * 8),
+    ];
+    kernels.mirrorSeries(series.address, mirrored.address);
+    const bounds = (this.bounds = { rooms: arena.allocate(series.count * 8), prices: arena.allocate(16) });
+    writeF64(bounds.prices, price);
+    const whole = runs.map((run) => ({ ...run, least: 0, most: 1 }));
+    const job = { ...this.setUp(whole, { curves: costs }), series: mirrored, makesBounds: true };
+    await this.solveApart(whole, job, ({ count }) => count, scratch);
+    const costOf = ({ first }: Run): number => readF64(costs + first * 8);
+    const slack = runs.reduce((left, run) => left - costOf(run), ceiling * (1 + MARGIN));
+    writeF64(bounds.prices + 8, slack);
+    const bounded = runs.map((run) => ({
+      ...run,
+      most: Math.min(run.most, Math.floor((costOf(run) + slack) / price)),
+    }));
+    scratch.reset();
+    return bounded;
+  }
+
   async solve(runs: readonly Run[], output: Setup['output']): Promise<void> {
     const { threads, parallel_threshold: threshold } = this.execution.settings;
     const fairShare = runs.reduce((sum, run) => sum + this.model.seconds(run), 0) / threads;
@@ -53,15 +84,21 @@ export class Solver {
       scratch.reset();
     }
     const small = runs.filter((run) => !isLarge(run));
-    if (small.length > 0) await this.solveApart(small, output, fairShare / MORSELS_PER_THREAD, scratch);
+    if (small.length > 0)
+      await this.solveApart(
+        small,
+        { ...this.setUp(small, output), makesBounds: false },
+        (run) => this.model.seconds(run),
+        scratch,
+      );
     scratch.reset();
   }
 
   private setUp(runs: readonly Run[], output: Setup['output']): Setup {
-    const { series, tally } = this;
+    const { series, tally, bounds } = this;
     const width = runs.reduce((widest, run) => Math.max(widest, widthOf(run)), 0);
     const height = runs.reduce((highest, { most }) => Math.max(highest, most), 0);
-    return { series, method: this.model.method, tally, output, width, height };
+    return { series, method: this.model.method, tally, output, bounds, width, height };
   }
 
   private async solveTogether(run: Run, output: Setup['output'], arena: Arena): Promise<void> {
@@ -75,23 +112,25 @@ export class Solver {
 
   private async solveApart(
     runs: readonly Run[],
-    output: Setup['output'],
-    secondsPerMorsel: number,
+    setup: Setup & Pick<RunsJob, 'makesBounds'>,
+    workOf: (run: Run) => number,
     arena: Arena,
   ): Promise<void> {
+    const perMorsel =
+      runs.reduce((sum, run) => sum + workOf(run), 0) / (this.execution.settings.threads * MORSELS_PER_THREAD);
     const cuts = [0];
-    let seconds = 0;
+    let work = 0;
     for (const [i, run] of runs.entries()) {
-      seconds += this.model.seconds(run);
-      if (seconds < secondsPerMorsel && i + 1 < runs.length) continue;
+      work += workOf(run);
+      if (work < perMorsel && i + 1 < runs.length) continue;
       cuts.push(i + 1);
-      seconds = 0;
+      work = 0;
     }
     const list = writeWords(
       arena,
       flatMap(runs, ({ first, count, least, most }) => [first, count, least, most]),
     );
-    const job = { ...this.setUp(runs, output), kind: 'reduce runs', runs: list, cuts } as const;
-    await this.execution.run(this.node, job, { morsels: cuts.length - 1, rows: totalCells(runs) }, new Slots(arena));
+    const size = { morsels: cuts.length - 1, rows: totalCells(runs) };
+    await this.execution.run(this.node, { ...setup, kind: 'reduce runs', runs: list, cuts }, size, new Slots(arena));
   }
 }

@@ -18,6 +18,7 @@ export function describeEvents(events: SortedEvents): Record<number, number> {
   return {
     [SweepField.Events]: events.list,
     [SweepField.EventCount]: events.count,
+    [SweepField.EventBytes]: events.layout.stride,
     [SweepField.Words]: events.layout.words,
     [SweepField.Texts]: events.layout.texts,
     [SweepField.Time]: time.offset,

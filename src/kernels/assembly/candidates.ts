@@ -3,8 +3,8 @@
 // error. One more row of duration t, which lies d above that mean, adds d² · t · L / (L + t) to the error: constant time,
 // as with prefix sums, but no difference of two large sums is ever taken.
 import { arenaAllocate } from './arena';
-import { field, setField } from './scalars';
-import { PassField } from './temporal-abi';
+import { field, floatField, put, setField } from './scalars';
+import { NO_SPLIT, PassField } from './temporal-abi';
 
 /** Makes room for `count` items of `bytes` each, and keeps those that there are. */
 export function growItems(pass: usize, count: usize, bytes: usize): void {
@@ -28,4 +28,31 @@ export function spareItems(pass: usize): usize {
   if (!field(pass, PassField.Spare))
     setField(pass, PassField.Spare, arenaAllocate(field(pass, PassField.Arena), field(pass, PassField.Capacity)));
   return field(pass, PassField.Spare);
+}
+
+/** The error of the candidate that starts at a cell. */
+// @inline
+export function freshError(pass: usize, before: usize, cell: usize): f64 {
+  return load<f64>(before + (cell << 3)) + floatField(pass, PassField.Price);
+}
+
+/** A candidate with a greater error at this cell is no part of the optimum. */
+// @inline
+export function errorLimit(pass: usize, cell: usize): f64 {
+  const rooms = field(pass, PassField.Rooms);
+  return rooms ? load<f64>(rooms + (cell << 3)) + floatField(pass, PassField.Allowance) : f64.MAX_VALUE;
+}
+
+// @inline
+export function setCell(pass: usize, after: usize, cell: usize, error: f64, split: usize): void {
+  store<f64>(after + (cell << 3), error);
+  put(field(pass, PassField.Splits), cell, error < Infinity ? split : <usize>NO_SPLIT);
+}
+
+/** Goes past the cells at which no candidate can start, while there is none. */
+export function skipCells(pass: usize, before: usize, after: usize, from: usize, limit: usize): usize {
+  let cell = from;
+  for (; cell < limit && freshError(pass, before, cell) > errorLimit(pass, cell); cell++)
+    setCell(pass, after, cell, Infinity, 0);
+  return cell;
 }

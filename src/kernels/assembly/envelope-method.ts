@@ -1,8 +1,8 @@
 // A row of the error matrix by functional pruning (Rigaill's pDPA), for one dimension. As a function of the value that the
 // last merged row takes, each candidate's error is a parabola, and every further row adds the same to all of them. So only
 // the candidates on their lower envelope can ever be the best: about log n of them, unless the values are smooth.
-import { reserveItems, spareItems } from './candidates';
-import { field, put, setField } from './scalars';
+import { errorLimit, freshError, reserveItems, setCell, skipCells, spareItems } from './candidates';
+import { field, setField } from './scalars';
 import { PassField } from './temporal-abi';
 
 // The envelope is a list of pieces from left to right. Like the mean, `RIGHT` is measured from the latest row's value.
@@ -35,7 +35,9 @@ export function envelopeCells(
   let cell = field(pass, PassField.Cell);
   let visits: usize = 0;
   for (; cell < limit && visits < effort; cell++) {
-    const afresh = load<f64>(before + (cell << 3));
+    if (count == 0 && (cell = skipCells(pass, before, after, cell, limit)) == limit) break;
+    const bar = min(freshError(pass, before, cell), errorLimit(pass, cell));
+    const afresh = bar < freshError(pass, before, cell) ? Infinity : bar;
     const added = load<f64>(rows + (cell << 4));
     const step = load<f64>(rows + (cell << 4), 8);
     const pieces = reserveItems(pass, 2 * count + 1, PIECE_BYTES);
@@ -43,13 +45,13 @@ export function envelopeCells(
     let out = spare;
     let least = afresh;
     let best = cell;
-    // Each piece keeps the part in which it is below `afresh`. What lies between the kept parts goes to the new candidate.
+    // Each piece keeps the part in which it is below the bar. What lies between the kept parts goes to the new candidate.
     let left = -Infinity;
     let covered = -Infinity;
     for (let piece = pieces, end = pieces + count * PIECE_BYTES; piece < end; piece += PIECE_BYTES) {
       const duration = load<f64>(piece, DURATION);
       const mean = load<f64>(piece, MEAN);
-      const slack = afresh - load<f64>(piece, ERROR);
+      const slack = bar - load<f64>(piece, ERROR);
       let low = left;
       let high = (left = load<f64>(piece, RIGHT));
       if (duration * (low - mean) * (low - mean) > slack || duration * (high - mean) * (high - mean) > slack) {
@@ -78,11 +80,10 @@ export function envelopeCells(
       writePiece(out, Infinity, afresh, added, 0, cell);
       out += PIECE_BYTES;
     }
-    store<f64>(after + (cell << 3), least);
-    put(field(pass, PassField.Splits), cell, best);
+    setCell(pass, after, cell, least, best);
     setField(pass, PassField.Items, spare);
     setField(pass, PassField.Spare, pieces);
-    count = (out - spare) / PIECE_BYTES;
+    count = least < Infinity ? (out - spare) / PIECE_BYTES : 0;
     visits += count;
   }
   setField(pass, PassField.Count, count);

@@ -1,6 +1,6 @@
 // Greedy merging (gPTA): always the two neighbours whose merge adds the least error, in O(log n) each. Each row has a node,
 // and each that can merge with the one before it has an entry in a heap with four children to a parent.
-import { at, field, put, setField } from './scalars';
+import { at, field, floatField, put, setField, setFloatField } from './scalars';
 import { isGap, rowOf } from './series';
 import { MERGER_ENTRY_BYTES, MERGER_NODE_BYTES, MergerField, SeriesField } from './temporal-abi';
 
@@ -87,13 +87,13 @@ export function addToMerger(merger: usize, series: usize, starts: usize, from: u
 export function mergeGreedily(merger: usize, wanted: usize, bound: f64): bool {
   const heap = field(merger, MergerField.Heap);
   const stepBytes = field(merger, MergerField.Dimensions) << 3;
-  const error = merger + ((<usize>MergerField.Error) << 2);
+  let error = floatField(merger, MergerField.Error);
   let size = field(merger, MergerField.HeapSize);
   let rows = field(merger, MergerField.Size);
-  for (; rows > wanted && size > 0 && load<f64>(error) + load<f64>(heap) <= bound; rows--) {
+  for (; rows > wanted && size > 0 && error + load<f64>(heap) <= bound; rows--) {
     const node = load<usize>(heap, NODE);
-    store<f64>(error, load<f64>(error) + load<f64>(heap));
-    store<f64>(merger + ((<usize>MergerField.LastCost) << 2), load<f64>(heap));
+    error += load<f64>(heap);
+    setFloatField(merger, MergerField.LastCost, load<f64>(heap));
     if (--size > 0) settle(heap, size, 0, load<f64>(entryAt(heap, size)), load<usize>(entryAt(heap, size), NODE));
     const before = load<usize>(node, PREVIOUS);
     const after = load<usize>(node, NEXT);
@@ -113,6 +113,7 @@ export function mergeGreedily(merger: usize, wanted: usize, bound: f64): bool {
   }
   setField(merger, MergerField.HeapSize, size);
   setField(merger, MergerField.Size, rows);
+  setFloatField(merger, MergerField.Error, error);
   return rows <= wanted;
 }
 

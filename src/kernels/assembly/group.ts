@@ -34,6 +34,12 @@ function findGroupsOf(
   return (next - fresh) / stride;
 }
 
+/** In a table beyond the cache, touching every home slot first lets the misses overlap. */
+function touchHomes(slots: usize, shift: u32, hashes: usize, count: usize, scratch: usize): void {
+  if (shift >= 17) return;
+  for (let i: usize = 0; i < count; i++) put(scratch, i, load<usize>(slots + ((at(hashes, i) >> shift) << 3)));
+}
+
 /** Finds each key's row. New groups take the zeroed rows at `fresh`; returns how many did. */
 export function findGroups(
   keys: usize,
@@ -48,9 +54,7 @@ export function findGroups(
   arena: usize,
   out: usize,
 ): i32 {
-  // In a table beyond the cache, touching every home slot first lets the misses overlap.
-  if (shift < 17)
-    for (let i: usize = 0; i < count; i++) put(out, i, load<usize>(slots + ((at(hashes, i) >> shift) << 3)));
+  touchHomes(slots, shift, hashes, count, out);
   if (words == 1 && texts == 0)
     return <i32>findGroupsOf(keys, hashes, count, 1, 0, slots, shift, fresh, stride, arena, out);
   return <i32>findGroupsOf(keys, hashes, count, words, texts, slots, shift, fresh, stride, arena, out);
@@ -121,6 +125,36 @@ export function findDirectGroups(
     put(starters, started, i);
     started += usize(found == 0);
     put(out, i, row);
+  }
+  return <i32>started;
+}
+
+/** The same in a hash table. Different codes get different hashes, which replace them, so no key is compared. */
+export function findCodedGroups(
+  codes: usize,
+  count: usize,
+  seed: u32,
+  slots: usize,
+  shift: u32,
+  fresh: usize,
+  stride: usize,
+  starters: usize,
+  out: usize,
+): i32 {
+  for (let i: usize = 0; i < count << 2; i += 16) {
+    const mixed = i32x4.mul(i32x4.add(v128.load(codes + i), i32x4.splat(seed * 0x632be5ab)), i32x4.splat(0x9e3779b1));
+    v128.store(codes + i, i32x4.mul(v128.xor(mixed, i32x4.shr_u(mixed, 15)), i32x4.splat(0x85ebca6b)));
+  }
+  touchHomes(slots, shift, codes, count, out);
+  let started: usize = 0;
+  for (let i: usize = 0; i < count; i++) {
+    const hash = <u32>at(codes, i);
+    const slot = findSlot(slots, shift, hash, 0, 0, 0);
+    if (!load<u64>(slot)) {
+      store<u64>(slot, makeSlot(hash, fresh + started * stride));
+      put(starters, started++, i);
+    }
+    put(out, i, load<usize>(slot));
   }
   return <i32>started;
 }

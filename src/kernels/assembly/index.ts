@@ -57,6 +57,7 @@ export * from './transactions';
 export * from './periods';
 export * from './sweep';
 export { listStarts, loadSeries, mergeRows, mergeSeries, sampleSeries, scaleSteps } from './series';
-export * from './program';
+export { advanceRow, startProgram, startRow } from './program';
+export * from './bounds';
 export * from './greedy';
 export * from './split-points';

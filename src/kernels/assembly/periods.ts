@@ -3,8 +3,18 @@ import { NO_ROW } from './abi';
 import { addMonths, monthOf } from './calendar';
 import { isValid, put } from './scalars';
 
+/** Whether every period is surely sound and not empty. */
+function allRise(starts: usize, ends: usize, count: usize, closed: bool): bool {
+  const extra = i64x2.splat(i64(closed));
+  let rise = i64x2.splat(-1);
+  for (let i: usize = 0; i + 8 < count << 3; i += 16)
+    rise = v128.and(rise, i64x2.gt_s(i64x2.add(v128.load(ends + i), extra), v128.load(starts + i)));
+  const last = (count - 1) << 3;
+  return i64x2.all_true(rise) && load<i64>(ends + last) + i64(closed) > load<i64>(starts + last);
+}
+
 /**
- * Lists the periods that are not empty, and gives their number. If one ends before it starts, or cannot be made half-open,
+ * Gives the number of periods that are not empty, and lists them unless that is all. If one ends before it starts, or cannot be made half-open,
  * it gives -1 less its row.
  */
 export function selectPeriods(
@@ -16,6 +26,7 @@ export function selectPeriods(
   count: usize,
   out: usize,
 ): i32 {
+  if (!startValidity && !endValidity && allRise(starts, ends, count, closed)) return <i32>count;
   let kept: usize = 0;
   for (let i: usize = 0; i < count; i++) {
     if (!isValid(startValidity, i)) continue;

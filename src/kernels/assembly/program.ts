@@ -3,7 +3,7 @@
 // merges are allowed. The last row has a single cell.
 // A cell needs the row above only as far as its own place, so threads take rows in turn and follow each other closely.
 import { envelopeCells } from './envelope-method';
-import { field, setField } from './scalars';
+import { field, setField, setFloatField } from './scalars';
 import { lastCell, scanCells } from './scan-method';
 import { rowOf } from './series';
 import { extendPaths, followPath } from './split-graph';
@@ -41,7 +41,11 @@ export function startProgram(program: usize, first: usize, count: usize, least: 
   if (field(program, ProgramField.Starts)) memory.fill(field(program, ProgramField.Paths), 0, cells << 2);
 }
 
-export function startRow(pass: usize, row: usize): void {
+export function startRow(program: usize, pass: usize, row: usize): void {
+  const rooms = field(program, ProgramField.Rooms);
+  const prices = field(program, ProgramField.Prices);
+  setField(pass, PassField.Rooms, rooms && rooms + ((field(program, ProgramField.First) + row - 1) << 3));
+  if (rooms) setFloatField(pass, PassField.Allowance, load<f64>(prices, 8) - load<f64>(prices) * <f64>(row - 1));
   setField(pass, PassField.Row, row);
   setField(pass, PassField.Cell, 0);
   setField(pass, PassField.Count, 0);
@@ -63,6 +67,22 @@ function finishRow(program: usize, pass: usize, row: usize, cells: usize): void 
     store<f64>(curves + (first << 3), load<f64>(last));
 }
 
+/** Cell i ends with row `first` + i of the series. */
+export function computeCells(
+  program: usize,
+  pass: usize,
+  first: usize,
+  before: usize,
+  after: usize,
+  limit: usize,
+  effort: usize,
+): void {
+  const series = field(program, ProgramField.Series);
+  if (field(program, ProgramField.Method) == Method.Envelope)
+    envelopeCells(pass, rowOf(series, first), before, after, limit, effort);
+  else scanCells(pass, rowOf(series, first), field(series, SeriesField.Dimensions), before, after, limit, effort);
+}
+
 /** Works on the pass's row for about `effort` candidates, or as far as the row above allows. Returns whether it is finished. */
 export function advanceRow(program: usize, pass: usize, effort: usize): bool {
   const row = field(pass, PassField.Row);
@@ -71,13 +91,9 @@ export function advanceRow(program: usize, pass: usize, effort: usize): bool {
   const limit = ready == FINISHED ? cells : min<usize>(ready, cells - 1);
   const from = field(pass, PassField.Cell);
   if (from == limit) return false;
-  const series = field(program, ProgramField.Series);
-  const rows = rowOf(series, field(program, ProgramField.First) + row - 1);
-  const before = errorsOf(program, row - 1);
+  const first = field(program, ProgramField.First) + row - 1;
   if (row == field(program, ProgramField.LastRow)) setField(pass, PassField.Cell, limit);
-  else if (field(program, ProgramField.Method) == Method.Envelope)
-    envelopeCells(pass, rows, before, errorsOf(program, row), limit, effort);
-  else scanCells(pass, rows, field(series, SeriesField.Dimensions), before, errorsOf(program, row), limit, effort);
+  else computeCells(program, pass, first, errorsOf(program, row - 1), errorsOf(program, row), limit, effort);
 
   const to = field(pass, PassField.Cell);
   atomic.add<u64>(field(program, ProgramField.Tally) + TallyField.Cells, to - from);

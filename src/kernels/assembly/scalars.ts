@@ -224,3 +224,14 @@ export function bitInByte(i: usize): u8 {
   const bit = (<usize>1) << (i & 7);
   return <u8>bit;
 }
+
+/** A double that takes two words of such a record. */
+// @inline
+export function floatField(record: usize, index: i32): f64 {
+  return load<f64>(record + ((<usize>index) << 2));
+}
+
+// @inline
+export function setFloatField(record: usize, index: i32, value: f64): void {
+  store<f64>(record + ((<usize>index) << 2), value);
+}

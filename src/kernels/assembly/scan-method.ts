@@ -1,8 +1,8 @@
 // A row of the error matrix by trying every candidate, two at a time, for any number of dimensions.
 // The early break is made for good: once a candidate's error reaches that of starting afresh, which has one merged row
 // fewer to pay for, no later row can make it the best. About n / k candidates are left in row k.
-import { reserveItems } from './candidates';
-import { field, put, setField } from './scalars';
+import { errorLimit, freshError, reserveItems, setCell, skipCells } from './candidates';
+import { field, setField } from './scalars';
 import { PassField } from './temporal-abi';
 
 // A pair of candidates has these fields, with a lane for each.
@@ -79,10 +79,12 @@ export function scanCells(
   let cell = field(pass, PassField.Cell);
   let visits: usize = 0;
   for (; cell < limit && visits < effort; cell++) {
-    const afresh = load<f64>(before + (cell << 3));
+    if (count == 0 && (cell = skipCells(pass, before, after, cell, limit)) == limit) break;
+    const afresh = freshError(pass, before, cell);
+    const bar = errorLimit(pass, cell);
     const items = reserveItems(pass, (count >> 1) + 2, pairBytes);
-    if (cell % PRUNING_PERIOD == 0) count = keepBelow(items, count, pairBytes, afresh);
-    setCandidate(laneAt(items, count++, pairBytes), pairBytes, afresh, cell);
+    if (cell % PRUNING_PERIOD == 0) count = keepBelow(items, count, pairBytes, min(afresh, bar));
+    if (afresh <= bar) setCandidate(laneAt(items, count++, pairBytes), pairBytes, afresh, cell);
     if (count & 1) setCandidate(laneAt(items, count, pairBytes), pairBytes, Infinity, 0);
     const row = rows + cell * ((dimensions + 1) << 3);
     const out = after + (cell << 3);
@@ -90,7 +92,7 @@ export function scanCells(
     if (dimensions == 1) split = extend(items, count, 1, row, out);
     else if (dimensions == 2) split = extend(items, count, 2, row, out);
     else split = extend(items, count, dimensions, row, out);
-    put(field(pass, PassField.Splits), cell, split);
+    setCell(pass, after, cell, load<f64>(out), split);
     visits += count;
   }
   setField(pass, PassField.Count, count);

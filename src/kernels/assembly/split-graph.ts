@@ -3,7 +3,7 @@
 // the paths that no cell of the latest row continues are pruned at once.
 import { arenaAllocate } from './arena';
 import { at, field, put, setField } from './scalars';
-import { ProgramField, TallyField } from './temporal-abi';
+import { NO_SPLIT, ProgramField, TallyField } from './temporal-abi';
 
 const START: usize = 0;
 const BEFORE: usize = 4;
@@ -17,6 +17,12 @@ function addReferences(node: usize, count: i32): i32 {
   return references;
 }
 
+/** The cells at the ends of paths count as nodes too, although they take only an address each. */
+// @inline
+function addNodes(program: usize, count: i32): void {
+  setField(program, ProgramField.Nodes, field(program, ProgramField.Nodes) + count);
+}
+
 function newNode(program: usize, start: usize, before: usize): usize {
   let node = field(program, ProgramField.FreeNode);
   if (node) setField(program, ProgramField.FreeNode, load<usize>(node, BEFORE));
@@ -25,7 +31,7 @@ function newNode(program: usize, start: usize, before: usize): usize {
   store<usize>(node, before, BEFORE);
   store<i32>(node, 0, REFERENCES);
   if (before) addReferences(before, 1);
-  setField(program, ProgramField.Nodes, field(program, ProgramField.Nodes) + 1);
+  addNodes(program, 1);
   return node;
 }
 
@@ -33,20 +39,21 @@ function newNode(program: usize, start: usize, before: usize): usize {
 function prunePaths(program: usize, cells: usize): void {
   const paths = field(program, ProgramField.Paths);
   for (let i: usize = 0; i < cells; i++) {
+    if (!at(paths, i)) continue;
+    addNodes(program, -1);
     for (let node = at(paths, i); node && addReferences(node, -1) == 0;) {
       const before = load<usize>(node, BEFORE);
       store<usize>(node, field(program, ProgramField.FreeNode), BEFORE);
       setField(program, ProgramField.FreeNode, node);
-      setField(program, ProgramField.Nodes, field(program, ProgramField.Nodes) - 1);
+      addNodes(program, -1);
       node = before;
     }
   }
 }
 
-/** `cells` count as nodes too, although they take only an address each. */
-function notePeak(program: usize, cells: usize): void {
+function notePeak(program: usize, more: usize): void {
   const peak = field(program, ProgramField.Tally) + TallyField.PeakNodes;
-  const size = <u32>(field(program, ProgramField.Nodes) + cells);
+  const size = <u32>(field(program, ProgramField.Nodes) + more);
   for (let seen = atomic.load<u32>(peak); seen < size;) seen = atomic.cmpxchg<u32>(peak, seen, size);
 }
 
@@ -55,13 +62,18 @@ export function extendPaths(program: usize, splits: usize, cells: usize, first: 
   const paths = field(program, ProgramField.Paths);
   const fresh = field(program, ProgramField.Fresh);
   memory.fill(fresh, 0, cells << 2);
+  let ends: usize = 0;
   for (let i: usize = 0; i < cells; i++) {
     const split = at(splits, i);
+    put(splits, i, 0);
+    if (split == <usize>NO_SPLIT) continue;
     if (!at(fresh, split)) put(fresh, split, newNode(program, first + split, at(paths, split)));
     addReferences(at(fresh, split), 1);
     put(splits, i, at(fresh, split));
+    ends++;
   }
-  notePeak(program, 2 * cells);
+  addNodes(program, <i32>ends);
+  notePeak(program, 0);
   prunePaths(program, cells);
   memory.copy(paths, splits, cells << 2);
 }
@@ -70,8 +82,8 @@ export function extendPaths(program: usize, splits: usize, cells: usize, first: 
 export function followPath(program: usize, split: usize, cells: usize, first: usize): void {
   const starts = field(program, ProgramField.Starts);
   store<u8>(starts + first + split, 1);
+  notePeak(program, 1);
   for (let node = at(field(program, ProgramField.Paths), split); node; node = load<usize>(node, BEFORE))
     store<u8>(starts + load<usize>(node, START), 1);
-  notePeak(program, cells + 1);
   prunePaths(program, cells);
 }

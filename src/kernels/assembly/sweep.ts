@@ -9,6 +9,7 @@ import { applyEvent, clearMeasure, countOf, writeMeasure } from './sweep-measure
 import { MeasureField, StretchField, SweepField } from './temporal-abi';
 
 const MEASURE_BYTES: usize = (<usize>MeasureField.Size) << 2;
+const TOUCHED_EVENTS: usize = 256;
 
 // @inline
 function samePartition(sweep: usize, a: usize, b: usize): bool {
@@ -70,6 +71,18 @@ export function skipPartitions(sweep: usize, position: usize): void {
   setField(sweep, SweepField.IsOpen, 0);
 }
 
+/** The events lie in the order of the input. Touching the next few all at once lets their cache misses overlap. */
+function touchEvents(sweep: usize, from: usize): usize {
+  const events = field(sweep, SweepField.Events);
+  const to = min(from + TOUCHED_EVENTS, field(sweep, SweepField.EventCount));
+  const last = field(sweep, SweepField.EventBytes) - 1;
+  let bytes: u32 = 0;
+  for (let i = from; i < to; i++) bytes += <u32>load<u8>(at(events, i)) + <u32>load<u8>(at(events, i) + last);
+  // Stored where nothing reads it, so that the loads are not optimised away.
+  store<u32>(field(sweep, SweepField.Open) + field(sweep, SweepField.Tail) + StretchField.End, bytes);
+  return to;
+}
+
 // @inline
 function copyRow(to: usize, from: usize, stride: usize): void {
   for (let i: usize = 0; i < stride; i += 8) store<u64>(to + i, load<u64>(from + i));
@@ -103,9 +116,11 @@ export function sweepEvents(sweep: usize, from: usize, to: usize, out: usize, ca
   let began = field(sweep, SweepField.Began);
   let given: usize = 0;
   let isDone = false;
+  let touched = position;
   for (const stop = position + effort; given < capacity && position < stop;) {
     const isOwn = isOpen && began >= from && began < to;
     if ((isDone = position >= to && !isOwn)) break;
+    if (position >= touched) touched = touchEvents(sweep, position);
     const first = position;
     const event = at(events, first);
     do apply(sweep, at(events, position++));

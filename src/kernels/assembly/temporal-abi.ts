@@ -45,6 +45,7 @@ export enum SweepField {
   /** The list of the sorted events, whose partition has so many words and texts. */
   Events,
   EventCount,
+  EventBytes,
   Words,
   Texts,
   Time,
@@ -152,6 +153,10 @@ export enum ProgramField {
   FreeNode,
   Nodes,
   Tally,
+  /** For each row, what the rows before it may cost beyond the slack; or 0. See bounds.ts. */
+  Rooms,
+  /** A double for each: the price of a merged row, and the slack. */
+  Prices,
 }
 
 /** What all programs of a reduction add to. Offsets in bytes. */
@@ -177,7 +182,16 @@ export enum PassField {
   Scratch,
   /** How many candidates it has looked at; it wraps. */
   Visits,
+  /** For each cell, a double that a candidate's error may exceed only by `Allowance`; or 0. */
+  Rooms,
+  /** Doubles: that allowance, and what a new candidate costs beyond the error before it. */
+  Allowance = 12,
+  Price = 14,
+  End = 16,
 }
+
+/** The split point of a cell that is of no use. */
+export const NO_SPLIT = 0xffffffff;
 
 /** Greedy merging. */
 export enum MergerField {

@@ -25,9 +25,13 @@ const SHAPES = {
 };
 
 /** The aggregate in HAVING differs from row to row, which keeps equal neighbours apart. */
-async function randomSeries(random, count, { offset = 0, scale = 1 } = {}) {
+async function randomSeries(
+  random,
+  count,
+  { offset = 0, scale = 1, gapChance = random.pick([0, 2 / count, 0.2]) } = {},
+) {
   const shapes = Array.from({ length: random.pick([1, 1, 2, 3]) }, () => random.pick(Object.values(SHAPES)));
-  const [gapChance, longest] = [random.pick([0, 2 / count, 0.2]), random.pick([1, 40])];
+  const longest = random.pick([1, 40]);
   const rows = [];
   for (let [i, key, end, levels] = [0, 0, 0, shapes.map(() => 0)]; i < count; i++) {
     const afterGap = i === 0 || random.chance(gapChance);
@@ -123,10 +127,26 @@ test.each(SEEDS)("longer series get the error of the thesis's program (seed %i)"
   }
   const approximate = await reduce(`${size} ROWS APPROXIMATE`);
   expect(approximate.length).toBe(size);
-  expect(errorOf(approximate, rows, weights)).toBeLessThanOrEqual(1.5 * best + 1e-3);
+  expect(errorOf(approximate, rows, weights)).toBeLessThanOrEqual(1.05 * best + 1e-3);
   const bounded = await reduce(`ERROR ${fraction.toExponential()} APPROXIMATE`);
   expect(errorOf(bounded, rows, weights)).toBeLessThanOrEqual(fraction * greatest * (1 + 1e-6) + 1e-3);
 });
+
+test.each(SEEDS)(
+  'short runs share the rows out optimally, although their gains do not fall (seed %i)',
+  async (seed) => {
+    const random = new Random(seed);
+    const { rows, reduce, dimensions, smallest } = await randomSeries(random, 60, { gapChance: 0.15 });
+    const weights = new Array(dimensions).fill(1);
+    for (let size = smallest; size <= rows.length; size++)
+      expectClose(
+        errorOf(await reduce(`${size} ROWS`), rows, weights) + 1000,
+        reducePlainly(rows, size).error + 1000,
+        `${size} rows`,
+        1e-7,
+      );
+  },
+);
 
 describe('on many rows', () => {
   const series = (

@@ -14,7 +14,7 @@ interface Greedy extends Starts {
 
 type Steps<T> = Generator<undefined, T>;
 /** Told the share of the work that is done. */
-type Report = (share: number) => void;
+export type Report = (share: number) => void;
 
 /** Rows in one step. */
 const EFFORT = 16_384;
@@ -26,7 +26,7 @@ const SHIFTS_PER_ROUND = 2;
 const SHARE_OF_GREEDY = 0.75;
 
 /** Goes on from `starts`, or from the rows themselves. */
-function* mergeGreedily(
+export function* mergeGreedily(
   original: Series,
   starts: Starts | undefined,
   goal: Goal,
@@ -61,11 +61,11 @@ function* mergeGreedily(
   return result;
 }
 
-function* shift({ address }: Series, { list, size }: Starts): Steps<void> {
+export function* shift({ address }: Series, { list, size }: Starts): Steps<void> {
   for (let next = 0; next < size; yield) next = kernels.shiftStarts(address, list, size, next, EFFORT);
 }
 
-function* halve(series: Series, { list, size }: Starts, arena: Arena): Steps<Starts> {
+export function* halve(series: Series, { list, size }: Starts, arena: Arena): Steps<Starts> {
   const mask = arena.allocateZeroed(series.count);
   for (let next = 0; next < size; yield) next = kernels.markHalves(series.address, list, size, next, EFFORT, mask);
   return startsOf(mask, series, arena);

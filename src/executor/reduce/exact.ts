@@ -4,16 +4,15 @@
 import type { Arena } from '../../kernels/arena.js';
 import { Method } from '../../kernels/assembly/temporal-abi.js';
 import { wordAt } from '../../kernels/records.js';
-import { heap, kernels } from '../../kernels/runtime.js';
 import type { Reduce } from '../../optimizer/physical-plan.js';
 import { defined, PleatError, SqlState } from '../../types/errors.js';
 import type { Execution } from '../execution.js';
 import { approximate } from './approximate.js';
-import type { Run } from './programs.js';
-import { type Goal, type Series, type Starts, startsOf } from './series.js';
-import { ErrorCurves, type Shares } from './share-rows.js';
-import { Solver, totalCells } from './solver.js';
-import { chooseMethod, type WorkModel } from './work-model.js';
+import { type Run, withSizes } from './programs.js';
+import type { Goal, Series, Starts } from './series.js';
+import { ErrorCurves } from './share-rows.js';
+import { Solver } from './solver.js';
+import { chooseMethod, totalCells, type WorkModel } from './work-model.js';
 
 export interface Reduction extends Starts {
   readonly method: string;
@@ -23,39 +22,29 @@ export interface Reduction extends Starts {
 /** Errors that differ by less than this share are equal but for rounding. */
 const TOLERANCE = 1e-12;
 
+const UNITS = Object.entries({ days: 86_400, hours: 3600, minutes: 60 });
+
 const METHOD_NAMES: Record<Method, string> = { [Method.Envelope]: 'pDPA', [Method.Scan]: 'scan' };
 
-function withSize(run: Run, size: number): Run {
-  return { ...run, least: size, most: size };
-}
-
-/** The runs of more than one row, each with the sizes that it can have if all together have from `fewest` to `most` rows. */
-function openRuns(series: Series, gaps: Starts, fewest: number, most: number): Run[] {
+/** Those of more than one row. */
+function openRuns({ list, size }: Starts): Run[] {
   const runs: Run[] = [];
-  for (let i = 0; i < gaps.size; i++) {
-    const first = wordAt(gaps.list, i);
-    const count = wordAt(gaps.list, i + 1) - first;
-    const least = Math.max(count - (series.count - fewest), 1);
-    if (count > 1) runs.push({ first, count, least, most: Math.min(count, most - gaps.size + 1) });
+  for (let i = 0; i < size; i++) {
+    const first = wordAt(list, i);
+    const count = wordAt(list, i + 1) - first;
+    if (count > 1) runs.push({ first, count, least: 1, most: count });
   }
   return runs;
 }
 
 function roughly(seconds: number): string {
-  const [unit, length] =
-    seconds > 172_800
-      ? ['days', 86_400]
-      : seconds > 7200
-        ? ['hours', 3600]
-        : seconds > 120
-          ? ['minutes', 60]
-          : ['seconds', 1];
+  const [unit, length] = UNITS.find(([, length]) => seconds > 2 * length) ?? ['seconds', 1];
   return `${Number((seconds / length).toPrecision(2)).toLocaleString('en-US')} ${unit}`;
 }
 
 export class ExactReduction {
   private solver: Solver | undefined;
-  private cellsPlanned = Infinity;
+  private cellsPlanned = 0;
 
   constructor(
     private readonly series: Series,
@@ -73,19 +62,22 @@ export class ExactReduction {
   /** The goal must lie strictly between the smallest size and the rows themselves. */
   async reduce(goal: Goal): Promise<Reduction> {
     const { series, gaps, node, execution, arena } = this;
-    const modelOf = (runs: readonly Run[]): WorkModel => chooseMethod(series, runs, execution.settings, arena);
-    const runsUpTo = (size: number): Run[] => openRuns(series, gaps, 'size' in goal ? size : gaps.size, size);
-    const evenShares = (size: number): Run[] =>
-      runsUpTo(size).map((run) => withSize(run, Math.max(Math.floor((run.count * size) / series.count), run.least)));
-    // That is the least work that there can be, and is known before anything has run.
-    if ('size' in goal) this.checkWork(modelOf(evenShares(goal.size)), evenShares(goal.size));
-
+    const open = openRuns(gaps);
+    // Even shares are about the least work that there can be. For a size, that is known before anything has run.
+    const plan = (size: number): WorkModel => {
+      const even = open.map((run) => withSizes(run, Math.max(Math.floor((run.count * size) / series.count), 1)));
+      const model = chooseMethod(series, even, execution.settings, arena);
+      this.checkWork(model, even);
+      this.cellsPlanned = totalCells(even);
+      return model;
+    };
+    const early = 'size' in goal ? plan(goal.size) : undefined;
     const known = await execution.pace(node, approximate(series, goal, arena));
     if (known.error === 0 && 'size' in goal) return { ...known, method: 'greedy', peakNodes: 0 };
-    const model = modelOf(evenShares(known.size));
-    this.checkWork(model, evenShares(known.size));
+    const model = early ?? plan(known.size);
     const solver = (this.solver = new Solver(series, model, node, execution, arena));
-    let runs = runsUpTo(known.size);
+    const [merges, spare] = ['size' in goal ? series.count - goal.size : Infinity, known.size - gaps.size];
+    let runs = open.map((run) => withSizes(run, Math.max(run.count - merges, 1), Math.min(run.count, spare + 1)));
     const settledRows = gaps.size - runs.length;
     if (execution.settings.reduce_bounds === 'on' && known.lastCost > 0) {
       const error = 'size' in goal ? known.error : goal.bound;
@@ -93,18 +85,13 @@ export class ExactReduction {
     }
     if (runs.some(({ least, most }) => least < most)) {
       this.checkWork(model, runs);
-      this.cellsPlanned = totalCells([...runs, ...evenShares(known.size)]);
+      this.cellsPlanned += totalCells(runs);
       const sizes = await this.chooseSizes(solver, runs, goal, known.size - settledRows);
-      runs = runs.map((run, i) => withSize(run, defined(sizes[i])));
+      runs = runs.map((run, i) => withSizes(run, defined(sizes[i])));
     }
 
-    const starts = arena.allocate(series.count);
-    kernels.moveBytes(starts, series.gaps, series.count);
-    for (const { first, count, most } of runs) if (most === count) kernels.fillBytes(starts + first, 1, count);
-    const undecided = runs.filter(({ count, most }) => most > 1 && most < count);
-    this.cellsPlanned = solver.cellsDone + totalCells(undecided);
-    await solver.solve(undecided, { starts });
-    return { ...startsOf(starts, series, arena), method: METHOD_NAMES[model.method], peakNodes: solver.peakNodes };
+    this.cellsPlanned = solver.cellsDone + totalCells(runs);
+    return { ...(await solver.split(runs)), method: METHOD_NAMES[model.method], peakNodes: solver.peakNodes };
   }
 
   private checkWork(model: WorkModel, runs: readonly Run[]): void {
@@ -120,17 +107,15 @@ export class ExactReduction {
 
   /** `most` rows are known to meet the goal. */
   private async chooseSizes(solver: Solver, runs: readonly Run[], goal: Goal, most: number): Promise<number[]> {
-    const { series, node, execution, arena } = this;
-    const address = arena.allocate(series.count * 8);
-    await solver.solve(runs, { curves: address });
-    const curves = new ErrorCurves(runs, heap.f64.slice(address / 8, address / 8 + series.count));
-    const share = (size: number): Promise<Shares> => execution.pace(node, curves.share(size));
+    const { node, execution } = this;
+    const curves = new ErrorCurves(await solver.errors(runs));
+    await execution.pace(node, curves.load(runs));
     let [low, high] = [runs.length, most];
     while (low < high && 'bound' in goal) {
-      const middle = Math.floor((low + high) / 2);
-      if ((await share(middle)).error <= goal.bound * (1 + TOLERANCE)) high = middle;
+      const [middle, bound] = [Math.floor((low + high) / 2), goal.bound * (1 + TOLERANCE)];
+      if ((await execution.pace(node, curves.share(middle, bound))).error <= bound) high = middle;
       else low = middle + 1;
     }
-    return (await share(high)).sizes;
+    return (await execution.pace(node, curves.share(high))).sizes;
   }
 }

@@ -48,6 +48,10 @@ const EFFORT = 8192;
 
 const STEPS_AT_ONCE = 32;
 
+export function withSizes({ first, count }: Run, least: number, most = least): Run {
+  return { first, count, least, most };
+}
+
 export function widthOf({ count, least }: Run): number {
   return count - least + 1;
 }

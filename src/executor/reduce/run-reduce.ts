@@ -12,8 +12,8 @@ import type { Execution, Stream } from '../execution.js';
 import { sortInput } from '../sort/run-sort.js';
 import { describeOrder } from '../sort/sort-rows.js';
 import { fieldOf, type SortedInput } from '../sort/sorted-input.js';
-import { approximate } from './approximate.js';
 import { ExactReduction, type Reduction } from './exact.js';
+import { reduceApproximately } from './refine.js';
 import { loadSeries, merge, type Series, type Starts, startsOf } from './series.js';
 
 function counted(count: number, noun: string): string {
@@ -69,15 +69,9 @@ async function reduceSeries(
   // Merging only what costs nothing, greed is optimal.
   if (node.approximate || goal.bound === 0) {
     let done = 0;
-    const steps = approximate(series, goal, arena, (share) => (done = share));
-    return plain(
-      await scheduler.tracking(
-        'REDUCE',
-        () => done,
-        () => execution.pace(node, steps),
-      ),
-      'greedy',
-    );
+    const work = (): Promise<Starts> =>
+      reduceApproximately(series, goal, (share) => (done = share), node, execution, arena);
+    return plain(await scheduler.tracking('REDUCE', () => done, work), 'greedy');
   }
   const exact = new ExactReduction(series, gaps, node, execution, arena);
   return scheduler.tracking(

@@ -4,7 +4,8 @@
 // every other size has a regret. The best sizes leave a few rows over, and giving those to one run bounds the regret of the
 // optimum. A small knapsack over the sizes of less regret then finds it. The cost is O(n log n) and that knapsack.
 import { defined } from '../../types/errors.js';
-import type { Run } from './programs.js';
+import { bestChanges, type Change } from './knapsack.js';
+import { type Run, withSizes } from './programs.js';
 
 export interface Shares {
   /** For each run. */
@@ -12,83 +13,35 @@ export interface Shares {
   readonly error: number;
 }
 
-/** Another size for one run. */
-interface Change {
-  readonly run: number;
-  readonly by: number;
-  readonly regret: number;
-}
-
-interface Choice {
-  readonly regret: number;
-  readonly change?: Change;
-  readonly before?: Choice;
-}
-
 /** A regret below this share of the error is rounding. */
-const NEGLIGIBLE = 1e-14;
-
-/** A best choice changes at most 2 · `reach` runs: among more, some changes would cancel. */
-function shortlist(changes: readonly Change[], reach: number): Change[][] {
-  const taken = new Map<number, number>();
-  const byRun = new Map<number, Change[]>();
-  for (const change of changes.toSorted((a, b) => a.regret - b.regret)) {
-    const rank = taken.get(change.by) ?? 0;
-    if (rank > 2 * reach) continue;
-    taken.set(change.by, rank + 1);
-    const own = byRun.get(change.run) ?? [];
-    own.push(change);
-    byRun.set(change.run, own);
-  }
-  return [...byRun.values()];
-}
-
-/** The changes, at most one for each run, that add up to those of `known` with the least regret. */
-function* bestChanges(changes: readonly Change[], known: Change): Generator<undefined, Change[]> {
-  const reach = changes.reduce((most, { by }) => Math.max(most, Math.abs(by)), known.by);
-  const choices = new Map<number, Choice>([[0, { regret: 0 }]]);
-  let best: Choice = { regret: known.regret, change: known };
-  for (const own of shortlist(changes, reach)) {
-    for (const [sum, before] of [...choices]) {
-      for (const change of own) {
-        const [total, regret] = [sum + change.by, before.regret + change.regret];
-        if (regret >= best.regret) break;
-        if (total === known.by) best = { regret, change, before };
-        else if (Math.abs(total) <= 2 * reach ** 2 && regret < (choices.get(total)?.regret ?? Infinity))
-          choices.set(total, { regret, change, before });
-      }
-    }
-    yield;
-  }
-  const found: Change[] = [];
-  for (let choice: Choice | undefined = best; choice?.change; choice = choice.before) found.push(choice.change);
-  return found;
-}
+const ROUNDING = 1e-13;
+const RUNS_PER_STEP = 4096;
 
 export class ErrorCurves {
-  private readonly runs: readonly Run[];
+  private readonly runs: Run[] = [];
   /** Laid out like the errors: what one more row gains on the hull. */
   private readonly gains: Float64Array;
-  private readonly sortedGains: Float64Array;
+  private sortedGains = new Float64Array(0);
 
   /** The error of a run at size k stands k - 1 places after its first row. It is infinite for a size that is ruled out. */
-  constructor(
-    given: readonly Run[],
-    private readonly errors: Float64Array,
-  ) {
-    const runs = (this.runs = given.map((run) => this.trimmed(run)));
+  constructor(private readonly errors: Float64Array) {
     this.gains = new Float64Array(errors.length);
-    this.sortedGains = new Float64Array(runs.reduce((sum, { least, most }) => sum + most - least, 0));
-    let filled = 0;
-    for (const run of runs) {
-      this.fillGains(run);
-      for (let size = run.least; size < run.most; size++) this.sortedGains[filled++] = this.gainAt(run, size);
-    }
-    this.sortedGains.sort().reverse();
   }
 
-  /** Too small a budget has an infinite error. */
-  *share(budget: number): Generator<undefined, Shares> {
+  *load(runs: readonly Run[]): Generator<undefined, void> {
+    const all = new Float64Array(this.errors.length);
+    let filled = 0;
+    for (const given of runs) {
+      const run = this.trimmed(given);
+      this.fillGains(run);
+      for (let size = run.least; size < run.most; size++) all[filled++] = this.gainAt(run, size);
+      if (this.runs.push(run) % RUNS_PER_STEP === 0) yield;
+    }
+    this.sortedGains = all.subarray(0, filled).sort().reverse();
+  }
+
+  /** Too small a budget has an infinite error. Given a `bound`, the shares are only good enough to tell whether it can be met. */
+  *share(budget: number, bound?: number): Generator<undefined, Shares> {
     const { runs } = this;
     const spare = runs.reduce((left, { least }) => left - least, budget);
     const sizes = runs.map(({ least }) => least);
@@ -104,15 +57,21 @@ export class ErrorCurves {
     };
     const known = { run: last, by: left, regret: regretOf(last, defined(sizes[last]) + left) };
     let changes = [known];
-    if (known.regret > NEGLIGIBLE * sumOf()) {
+    const least = sumOf() - price * left;
+    const rounding = ROUNDING * sumOf();
+    if (
+      known.regret > rounding &&
+      (bound === undefined || (least - rounding <= bound && bound < least + known.regret))
+    ) {
       const options: Change[] = [];
-      for (const [i, { least, most }] of runs.entries()) {
-        for (let size = least; size <= most; size++) {
+      for (const [i, run] of runs.entries()) {
+        if (i % RUNS_PER_STEP === 0) yield;
+        for (let size = run.least; size <= run.most; size++) {
           const [by, regret] = [size - defined(bases[i]), regretOf(i, size)];
-          if (by !== 0 && regret < known.regret) options.push({ run: i, by, regret });
+          if (by !== 0 && regret < known.regret - rounding) options.push({ run: i, by, regret });
         }
       }
-      changes = yield* bestChanges(options, known);
+      changes = yield* bestChanges(options, known, rounding);
     }
     for (const { run, by } of changes) sizes[run] = defined(sizes[run]) + by;
     return { sizes, error: sumOf() };
@@ -141,7 +100,7 @@ export class ErrorCurves {
     let { least, most } = run;
     while (least < most && this.errorAt(run, least) === Infinity) least++;
     while (least < most && this.errorAt(run, most) === Infinity) most--;
-    return { ...run, least, most };
+    return withSizes(run, least, most);
   }
 
   private errorAt({ first }: Run, size: number): number {

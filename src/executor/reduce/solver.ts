@@ -2,14 +2,14 @@
 import type { Arena } from '../../kernels/arena.js';
 import { TallyField } from '../../kernels/assembly/temporal-abi.js';
 import { writeWords } from '../../kernels/records.js';
-import { kernels, readF64, readI64, readU32, writeF64 } from '../../kernels/runtime.js';
+import { heap, kernels, readF64, readI64, readU32, writeF64 } from '../../kernels/runtime.js';
 import type { Reduce } from '../../optimizer/physical-plan.js';
 import { flatMap } from '../../types/arrays.js';
 import type { Execution } from '../execution.js';
 import { Slots } from '../scheduling/scheduler.js';
-import { createProgram, type Run, type RunsJob, type Setup, widthOf } from './programs.js';
-import { emptySeries, type Series } from './series.js';
-import { cellsOf, type WorkModel } from './work-model.js';
+import { createProgram, type Run, type RunsJob, type Setup, widthOf, withSizes } from './programs.js';
+import { emptySeries, type Series, type Starts, startsOf } from './series.js';
+import { cellsOf, totalCells, type WorkModel } from './work-model.js';
 
 /** Each thread on one run needs a row of the matrix for itself. */
 const MOST_THREADS_PER_RUN = 8;
@@ -18,10 +18,6 @@ const LEAST_SHARED_WIDTH = 2048;
 const MORSELS_PER_THREAD = 16;
 /** Far more than all rounding. */
 const MARGIN = 1e-9;
-
-export function totalCells(runs: readonly Run[]): number {
-  return runs.reduce((sum, run) => sum + cellsOf(run), 0);
-}
 
 export class Solver {
   private readonly tally: number;
@@ -59,21 +55,40 @@ export class Solver {
     kernels.mirrorSeries(series.address, mirrored.address);
     const bounds = (this.bounds = { rooms: arena.allocate(series.count * 8), prices: arena.allocate(16) });
     writeF64(bounds.prices, price);
-    const whole = runs.map((run) => ({ ...run, least: 0, most: 1 }));
+    const whole = runs.map((run) => withSizes(run, 0, 1));
     const job = { ...this.setUp(whole, { curves: costs }), series: mirrored, makesBounds: true };
     await this.solveApart(whole, job, ({ count }) => count, scratch);
     const costOf = ({ first }: Run): number => readF64(costs + first * 8);
     const slack = runs.reduce((left, run) => left - costOf(run), ceiling * (1 + MARGIN));
     writeF64(bounds.prices + 8, slack);
-    const bounded = runs.map((run) => ({
-      ...run,
-      most: Math.min(run.most, Math.floor((costOf(run) + slack) / price)),
-    }));
+    const bounded = runs.map((run) =>
+      withSizes(run, run.least, Math.min(run.most, Math.floor((costOf(run) + slack) / price))),
+    );
     scratch.reset();
     return bounded;
   }
 
-  async solve(runs: readonly Run[], output: Setup['output']): Promise<void> {
+  /** The least error of each run at each of its sizes, laid out as `ErrorCurves` takes them. */
+  async errors(runs: readonly Run[]): Promise<Float64Array> {
+    const curves = this.arena.allocate(this.series.count * 8);
+    await this.solve(runs, { curves });
+    return heap.f64.slice(curves / 8, curves / 8 + this.series.count);
+  }
+
+  /** The best starts for runs of one size each. Any row outside them must be a run of its own. */
+  async split(runs: readonly Run[]): Promise<Starts> {
+    const { series, arena } = this;
+    const starts = arena.allocate(series.count);
+    kernels.moveBytes(starts, series.gaps, series.count);
+    for (const { first, count, most } of runs) kernels.fillBytes(starts + first, 1, most === count ? count : 1);
+    await this.solve(
+      runs.filter(({ count, most }) => most > 1 && most < count),
+      { starts },
+    );
+    return startsOf(starts, series, arena);
+  }
+
+  private async solve(runs: readonly Run[], output: Setup['output']): Promise<void> {
     const { threads, parallel_threshold: threshold } = this.execution.settings;
     const fairShare = runs.reduce((sum, run) => sum + this.model.seconds(run), 0) / threads;
     const isLarge = (run: Run): boolean =>

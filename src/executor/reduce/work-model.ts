@@ -21,9 +21,12 @@ export interface WorkModel {
   seconds(run: Run): number;
 }
 
-const [SMALL_SAMPLE, LARGE_SAMPLE] = [256, 1024];
+const [LEAST_SAMPLE, LARGEST_SAMPLE] = [64, 1024];
+/** The second sample is so many times smaller. */
+const RATIO = 4;
+const CELLS_WORTH_SAMPLING = 100_000;
 const SAMPLE_ROWS = 8;
-/** For runs too short to be worth sampling. */
+/** Where sampling is not worth its time. */
 const USUAL: Record<Method, Growth> = {
   [Method.Scan]: { factor: 0.5, power: 1 },
   [Method.Envelope]: { factor: 4, power: 0.25 },
@@ -39,6 +42,10 @@ export function cellsOf(run: Run): number {
   const { count, least, most } = run;
   const beyond = most - least;
   return least * widthOf(run) + beyond * (count - least + 1 - (beyond + 1) / 2);
+}
+
+export function totalCells(runs: readonly Run[]): number {
+  return runs.reduce((sum, run) => sum + cellsOf(run), 0);
 }
 
 function candidatesInSample(series: Series, run: Run, size: number, method: Method, arena: Arena): number {
@@ -59,11 +66,11 @@ function candidatesInSample(series: Series, run: Run, size: number, method: Meth
 }
 
 function growthOf(series: Series, run: Run, method: Method, arena: Arena): Growth {
-  if (run.count < 2 * LARGE_SAMPLE) return USUAL[method];
-  const small = candidatesInSample(series, run, SMALL_SAMPLE, method, arena);
-  const large = candidatesInSample(series, run, LARGE_SAMPLE, method, arena);
-  const power = Math.min(Math.max(Math.log(large / small) / Math.log(LARGE_SAMPLE / SMALL_SAMPLE), 0), 1);
-  return { factor: (large * SAMPLE_ROWS) / (LARGE_SAMPLE ** power * sumOfPowers(SAMPLE_ROWS, power)), power };
+  const size = Math.min(run.count, LARGEST_SAMPLE);
+  const small = candidatesInSample(series, run, Math.floor(size / RATIO), method, arena);
+  const large = candidatesInSample(series, run, size, method, arena);
+  const power = Math.min(Math.max(Math.log(large / small) / Math.log(RATIO), 0), 1);
+  return { factor: (large * SAMPLE_ROWS) / (size ** power * sumOfPowers(SAMPLE_ROWS, power)), power };
 }
 
 /** About the sum of k^-power for k from 2 to `rows`. The first row has a single candidate. */
@@ -80,6 +87,7 @@ export function chooseMethod(
   arena: Arena,
 ): WorkModel {
   const longest = runs.reduce((a, b) => (b.count > a.count ? b : a));
+  const isSampled = longest.count >= LEAST_SAMPLE && totalCells(runs) >= CELLS_WORTH_SAMPLING;
   const methods =
     series.dimensions > 1 || wanted === 'scan'
       ? [Method.Scan]
@@ -87,7 +95,7 @@ export function chooseMethod(
         ? [Method.Envelope]
         : [Method.Envelope, Method.Scan];
   const models = methods.map((method) => {
-    const { factor, power } = growthOf(series, longest, method, arena);
+    const { factor, power } = isSampled ? growthOf(series, longest, method, arena) : USUAL[method];
     const { perCell, perCandidate } = nanosecondsOf(method, series.dimensions);
     const seconds = (run: Run): number => {
       const cells = cellsOf(run);

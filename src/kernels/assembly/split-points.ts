@@ -51,3 +51,11 @@ export function markHalves(series: usize, starts: usize, count: usize, from: usi
   }
   return <i32>i;
 }
+
+/** Replaces each of some starts by its place among `finer` ones. */
+export function findStarts(finer: usize, starts: usize, count: usize): void {
+  for (let i: usize = 0, place: usize = 0; i < count; i++) {
+    while (at(finer, place) < at(starts, i)) place++;
+    put(starts, i, place);
+  }
+}

@@ -137,6 +137,24 @@ const RULES = [
     'FROM big LEFT JOIN small ON s = id',
   ],
   ['key filters', /Scan big .*key filter on id/, 'FROM big JOIN small ON s = id', 'FROM big LEFT JOIN small ON s = id'],
+  [
+    'events added up before a sweep',
+    /Aggregate count.* by leaving, time/,
+    'SELECT sum(id) FROM big GROUP BY PERIOD(ten, twice)',
+    'SELECT sum(ten) FROM big GROUP BY PERIOD(id, sparse)',
+  ],
+  [
+    'only counts and exact sums added up before a sweep',
+    /by leaving, time/,
+    'SELECT avg(id) FROM big GROUP BY PERIOD(ten, twice)',
+    'SELECT max(id) FROM big GROUP BY PERIOD(ten, twice)',
+  ],
+  [
+    'a condition on a key below a sweep',
+    /Scan big .* where mid_id = 1/,
+    'SELECT count(*) FROM big GROUP BY mid_id, PERIOD(ten, twice) HAVING mid_id = 1',
+    'FROM (SELECT mid_id, count(*) FROM big GROUP BY mid_id, PERIOD(ten, twice) REDUCE TO 2000 ROWS) WHERE mid_id = 1',
+  ],
   ['groups in an array', /ArrayAggregate/, 'SELECT DISTINCT ten, mid_id FROM big', 'SELECT DISTINCT sparse FROM big'],
   ['top-N', /TopN/, 'FROM big ORDER BY name LIMIT 3', 'FROM big ORDER BY name OFFSET 3'],
 ];

@@ -67,6 +67,15 @@ test.each(SEEDS)('STA gives what overlaps each span (seed %i)', (seed) =>
   }),
 );
 
+test('every part of the clauses can be a parameter', async () => {
+  const db = await database("CREATE TABLE r AS SELECT DATE '2024-01-01' + range AS day, range AS v FROM range(60)");
+  const sql =
+    'SELECT period_start, max(v), period_error FROM r GROUP BY PERIOD(day, day + ?) EVERY ? FROM ? REDUCE TO ? ROWS WEIGHTS (?) ORDER BY 1';
+  expect(await rowsOf(db, sql, [1, '30 days', new Date('2024-01-01'), 1, 2])).toEqual([
+    ['2024-01-01', 44, 60 * 30 ** 2],
+  ]);
+});
+
 /** A double as a whole number of 2^-1074. */
 function exactly(value) {
   const bits = new BigUint64Array(Float64Array.of(Math.abs(value)).buffer)[0];

@@ -7,17 +7,30 @@ function prefixSums(rows, term) {
   return sums;
 }
 
+/** The best split point for cell i, from i - 1 back to `first`. Its error goes to `errors`. */
+function bestSplit({ lengths, squares, sums, moreSums }, before, errors, first, i) {
+  let least = Infinity;
+  let best = 0;
+  for (let j = i - 1; j >= first; j--) {
+    let explained = (sums[i] - sums[j]) * (sums[i] - sums[j]);
+    for (let d = 0; d < moreSums.length; d++)
+      explained += (moreSums[d][i] - moreSums[d][j]) * (moreSums[d][i] - moreSums[d][j]);
+    const error = squares[i] - squares[j] - explained / (lengths[i] - lengths[j]);
+    if (error > least) break;
+    if (before[j] + error >= least) continue;
+    least = before[j] + error;
+    best = j;
+  }
+  errors[i] = least;
+  return best;
+}
+
 /** Rows are `{ duration, values, afterGap }`. Gives the least error at `size` rows, and where those start. */
 export function reducePlainly(rows, size) {
   const n = rows.length;
-  const lengths = prefixSums(rows, () => 1);
+  const [sums, ...moreSums] = rows[0].values.map((_, d) => prefixSums(rows, ({ values }) => values[d]));
   const squares = prefixSums(rows, ({ values }) => values.reduce((sum, value) => sum + value * value, 0));
-  const sums = rows[0].values.map((_, d) => prefixSums(rows, ({ values }) => values[d]));
-  const errorOf = (j, i) => {
-    let explained = 0;
-    for (let d = 0; d < sums.length; d++) explained += (sums[d][i] - sums[d][j]) * (sums[d][i] - sums[d][j]);
-    return squares[i] - squares[j] - explained / (lengths[i] - lengths[j]);
-  };
+  const prefixes = { lengths: prefixSums(rows, () => 1), squares, sums, moreSums };
   const gaps = rows.flatMap(({ afterGap }, i) => (afterGap && i > 0 ? [i] : []));
   const runStarts = new Int32Array(n + 1);
   for (let i = 1; i <= n; i++) runStarts[i] = rows[i - 1].afterGap ? i - 1 : runStarts[i - 1];
@@ -28,16 +41,8 @@ export function reducePlainly(rows, size) {
     const errors = new Float64Array(n + 1).fill(Infinity);
     const best = new Int32Array(n + 1);
     const last = Math.min(n - (size - k), gaps[k - 1] ?? n);
-    for (let i = k === size ? n : k; i <= last; i++) {
-      for (let j = i - 1, first = Math.max(k - 1, runStarts[i]); j >= first; j--) {
-        const error = errorOf(j, i);
-        if (before[j] + error < errors[i]) {
-          errors[i] = before[j] + error;
-          best[i] = j;
-        }
-        if (error > errors[i]) break;
-      }
-    }
+    for (let i = k === size ? n : k; i <= last; i++)
+      best[i] = bestSplit(prefixes, before, errors, Math.max(k - 1, runStarts[i]), i);
     splits.push(best);
     before = errors;
   }

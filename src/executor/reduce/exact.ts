@@ -22,6 +22,9 @@ export interface Reduction extends Starts {
 /** Errors that differ by less than this share are equal but for rounding. */
 const TOLERANCE = 1e-12;
 
+/** Any price gives true bounds. The tightest come from a little less than greed's last merge cost. */
+const PRICE_SHARE = 0.9;
+
 const UNITS = Object.entries({ days: 86_400, hours: 3600, minutes: 60 });
 
 const METHOD_NAMES: Record<Method, string> = { [Method.Envelope]: 'pDPA', [Method.Scan]: 'scan' };
@@ -81,7 +84,8 @@ export class ExactReduction {
     const settledRows = gaps.size - runs.length;
     if (execution.settings.reduce_bounds === 'on' && known.lastCost > 0) {
       const error = 'size' in goal ? known.error : goal.bound;
-      runs = await solver.bound(runs, known.lastCost, error + known.lastCost * (known.size - settledRows));
+      const price = PRICE_SHARE * known.lastCost;
+      runs = await solver.bound(runs, price, error + price * (known.size - settledRows));
     }
     if (runs.some(({ least, most }) => least < most)) {
       this.checkWork(model, runs);

@@ -66,7 +66,7 @@ function candidatesInSample(series: Series, run: Run, size: number, method: Meth
 }
 
 function growthOf(series: Series, run: Run, method: Method, arena: Arena): Growth {
-  const size = Math.min(run.count, LARGEST_SAMPLE);
+  const size = Math.min(Math.max(Math.floor(run.count / 16), LEAST_SAMPLE), LARGEST_SAMPLE);
   const small = candidatesInSample(series, run, Math.floor(size / RATIO), method, arena);
   const large = candidatesInSample(series, run, size, method, arena);
   const power = Math.min(Math.max(Math.log(large / small) / Math.log(RATIO), 0), 1);

@@ -10,7 +10,8 @@ const MAY_IMPORT = {
   optimizer: ['types', 'parser', 'kernels', 'storage', 'planner'],
   executor: ['types', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer'],
   driver: ['types', 'parser', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer', 'executor'],
-  cli: ['types', 'parser', 'index.ts'],
+  advisor: ['types', 'parser', 'platform', 'storage', 'planner', 'optimizer', 'driver'],
+  cli: ['types', 'parser', 'advisor', 'index.ts'],
 };
 
 export default {

@@ -3,14 +3,14 @@ import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { lowerSpread } from './lower-spread.js';
 
-const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const common = {
   bundle: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
   outdir: 'dist',
-  external: Object.keys(dependencies),
+  external: Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }),
   logLevel: 'warning',
   plugins: [lowerSpread],
 };
@@ -21,12 +21,13 @@ await Promise.all([
     ...common,
     entryPoints: {
       index: 'src/index.ts',
+      advisor: 'src/advisor/index.ts',
       cli: 'src/cli/main.ts',
       'test-worker': 'src/cli/sqllogictest/test-worker.ts',
     },
     splitting: true,
   }),
-  // On its own, so that a worker loads no parser.
-  build({ ...common, entryPoints: ['src/worker.ts'] }),
+  // On their own, so that a worker loads no parser.
+  build({ ...common, entryPoints: { worker: 'src/worker.ts', 'advisor-worker': 'src/advisor/solvers/worker.ts' } }),
 ]);
 chmodSync('dist/cli.js', 0o755);

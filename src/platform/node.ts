@@ -2,17 +2,18 @@ import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { parentPort, Worker } from 'node:worker_threads';
 import { openFile } from './node-files.js';
-import type { Platform, Port, WorkerHandle } from './platform.js';
+import type { Platform, Port, WorkerHandle, WorkerScript } from './platform.js';
 
-function spawnWorker<Sent, Received>(): WorkerHandle<Sent, Received> {
+function spawnWorker<Sent, Received>(script: WorkerScript): WorkerHandle<Sent, Received> {
   // The host's flags, such as --input-type or a loader, are not meant for this script.
-  const worker = new Worker(new URL('./worker.js', import.meta.url), { execArgv: [] });
+  const worker = new Worker(new URL(`./${script}.js`, import.meta.url), { execArgv: [] });
   return {
     send: (message) => {
       worker.postMessage(message);
     },
     onMessage: (listener) => void worker.on('message', listener),
     onFailure: (listener) => void worker.on('error', listener),
+    end: () => void worker.terminate(),
     setBusy: (busy) => {
       if (busy) worker.ref();
       else worker.unref();

@@ -9,7 +9,11 @@ export interface WorkerHandle<Sent, Received> extends Port<Sent, Received> {
   onFailure(listener: (error: unknown) => void): void;
   /** Only a busy worker keeps the process alive. */
   setBusy(busy: boolean): void;
+  /** Stops it, whatever it is doing. */
+  end(): void;
 }
+
+export type WorkerScript = 'worker' | 'advisor-worker';
 
 export interface InputFile {
   /** A rough count of the bytes that `read` will give. */
@@ -24,7 +28,7 @@ export interface Platform {
   readonly cores: number;
   /** Opens a file for reading from its start. A gzip file gives its contents. */
   openFile(path: string): Promise<InputFile>;
-  spawnWorker<Sent, Received>(): WorkerHandle<Sent, Received>;
+  spawnWorker<Sent, Received>(script: WorkerScript): WorkerHandle<Sent, Received>;
   /** Lets timers, input and messages through. */
   yieldToEvents(): Promise<void>;
 }

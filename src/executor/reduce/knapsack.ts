@@ -1,6 +1,7 @@
 // The last step of sharing out rows: which runs take another size than their best one, so that the sizes add up.
 // Periodic values make many runs alike, with a host of changes that tie. A shortest path settles those cases, and a table
 // over the sums of changes the others.
+import { groupBy } from '../../types/arrays.js';
 import { defined } from '../../types/errors.js';
 
 /** Another size for one run. */
@@ -28,16 +29,6 @@ interface Problem {
 
 const TRIES_PER_STEP = 100_000;
 
-function groupBy(changes: readonly Change[], key: 'run' | 'by'): Map<number, Change[]> {
-  const groups = new Map<number, Change[]>();
-  for (const change of changes) {
-    const group = groups.get(change[key]) ?? [];
-    group.push(change);
-    groups.set(change[key], group);
-  }
-  return groups;
-}
-
 function changesOf(last: Choice): Change[] {
   const found: Change[] = [];
   for (let choice: Choice | undefined = last; choice?.change; choice = choice.before) found.push(choice.change);
@@ -46,7 +37,7 @@ function changesOf(last: Choice): Change[] {
 
 /** The best choice if a run could change many times, or `known` if none is better. Some order of it keeps every partial sum within reach. */
 function* shortestPath({ changes, total, reach, rounding }: Problem, known: Choice): Generator<undefined, Choice> {
-  const edges = [...groupBy(changes, 'by').values()].map(([cheapest]) => defined(cheapest));
+  const edges = [...groupBy(changes, ({ by }) => by).values()].map(([cheapest]) => defined(cheapest));
   const [open, closed] = [new Map<number, Choice>([[0, { regret: 0 }]]), new Set<number>()];
   while (open.size > 0) {
     const [sum, before] = [...open].reduce((a, b) => (b[1].regret < a[1].regret ? b : a));
@@ -79,7 +70,7 @@ function assign(path: Choice, byAmount: ReadonlyMap<number, readonly Change[]>):
 
 /** Takes the runs in turn, and keeps the best choice for each sum from which the later ones can still get to the total. */
 function* bestOfTable({ changes, total, reach, rounding }: Problem, known: Choice): Generator<undefined, Choice> {
-  const runs = [...groupBy(changes, 'run').values()];
+  const runs = [...groupBy(changes, ({ run }) => run).values()];
   const extreme = (own: readonly Change[], pick: (a: number, b: number) => number): number =>
     own.reduce((far, { by }) => pick(far, by), 0);
   let lowest = runs.reduce((sum, own) => sum - extreme(own, Math.max), total);
@@ -118,7 +109,7 @@ export function* bestChanges(
 ): Generator<undefined, Change[]> {
   const byRegret = (a: Change, b: Change): number => a.regret - b.regret;
   const reach = options.reduce((most, { by }) => Math.max(most, Math.abs(by)), known.by);
-  const byAmount = groupBy(options.toSorted(byRegret), 'by');
+  const byAmount = groupBy(options.toSorted(byRegret), ({ by }) => by);
   // A best choice changes at most 2 · reach runs: among more, some changes would cancel.
   const changes = [...byAmount.values()].flatMap((alike) => alike.slice(0, 2 * reach + 1)).sort(byRegret);
   const problem = { changes, total: known.by, reach, rounding };

@@ -54,7 +54,8 @@ export class WorkerPool {
   ) {}
 
   grow(size: number): void {
-    while (this.workers.length < size) this.workers.push(new PooledWorker(this.platform.spawnWorker(), this.runtime));
+    while (this.workers.length < size)
+      this.workers.push(new PooledWorker(this.platform.spawnWorker('worker'), this.runtime));
   }
 
   async waitUntilStarted(): Promise<void> {

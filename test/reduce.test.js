@@ -167,6 +167,12 @@ describe('on many rows', () => {
     expect(await planOf(db, query('1000 ROWS APPROXIMATE'))).toMatch(/rows=1000 .*method=greedy/);
   });
 
+  test('two rows of a smooth series take one pass', async () => {
+    const db = await database(`${series(400_000)}; SET reduce_seconds = 1`);
+    expect(await rowsOf(db, query('2 ROWS', 'min(s)'))).toEqual([[99_999.5], [299_999.5]]);
+    await expect(db.query(query('4 ROWS', 'min(s)'))).rejects.toMatchObject({ code: '54000' });
+  });
+
   test('the method follows the values', async () => {
     const db = await database(series(20_000));
     expect(await planOf(db, query('10 ROWS', 'sum(v)'))).toMatch(

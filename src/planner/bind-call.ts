@@ -118,6 +118,8 @@ export function bindCall(node: ast.Call, scope: Scope, bind: Bind): Expr {
   const name = foldName(node.name);
   const isAggregate = AGGREGATES.has(name) || name === 'grouping' || name === 'grouping_id';
   const scalar = SCALARS.get(name);
+  if (name === 'period')
+    throw new PleatError(SqlState.undefinedFunction, 'PERIOD can only be a term of GROUP BY, outside any parentheses');
   if (!scalar && !isAggregate && !WINDOWS.has(name)) {
     const hint = didYouMean(name, [...AGGREGATES.keys(), ...SCALARS.keys(), ...WINDOWS.keys()]);
     throw new PleatError(SqlState.undefinedFunction, `there is no function ${quoted(node.name)}${hint}`);

@@ -43,6 +43,11 @@ function bindColumn({ name, table }: Extract<ast.Expression, { kind: 'column' }>
       `${key} is a result of the grouping, so it is not allowed in ${place}`,
     );
   }
+  if (!aliased && isPeriodColumn(key))
+    throw new PleatError(
+      SqlState.undefinedColumn,
+      `there is no column ${key} without a PERIOD among the terms of GROUP BY, outside any parentheses`,
+    );
   if (!aliased)
     throw noSuchColumn(
       name,

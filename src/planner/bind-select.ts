@@ -122,9 +122,9 @@ function group(
   { sets, period, groupTest }: Grouping,
   scope: Scope,
 ): { plan: Plan; lift: Lift } {
-  const { binding, timeline } = scope;
+  const { binding } = scope;
   const { having = select, reduction } = select;
-  const grouper = period && periodGrouper(period, defined(timeline), binding);
+  const grouper = period && periodGrouper(period, scope);
   const { plan, keys, identity } = placeGroups(input, sets, scope.aggregates.all, binding, grouper);
   const ungrouped = (name: string, at: Position): PleatError =>
     new PleatError(SqlState.groupingError, `the column ${name} must be in GROUP BY or inside an aggregate`, at);

@@ -79,6 +79,6 @@ export class StateLayout {
   private bytesOf(kind: State['kind'], lane: Lane): number {
     if (kind === 'count_hashes') return this.scope === 'all rows' ? 2 ** 14 : 2 ** 9;
     if (kind in PREFERENCES) return Math.ceil((laneWidth(lane) + 1) / 8) * 8;
-    return kind === 'count' ? 8 : kind === 'co_moment' ? 32 : 16;
+    return kind === 'count' ? 8 : kind === 'co_moment' ? 48 : 16;
   }
 }

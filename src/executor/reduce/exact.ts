@@ -25,6 +25,8 @@ const TOLERANCE = 1e-12;
 /** Any price gives true bounds. The tightest come from a little less than greed's last merge cost. */
 const PRICE_SHARE = 0.9;
 
+const LEAST_BOUNDED_ROWS = 3;
+
 const UNITS = Object.entries({ days: 86_400, hours: 3600, minutes: 60 });
 
 const METHOD_NAMES: Record<Method, string> = { [Method.Envelope]: 'pDPA', [Method.Scan]: 'scan' };
@@ -82,7 +84,13 @@ export class ExactReduction {
     const [merges, spare] = ['size' in goal ? series.count - goal.size : Infinity, known.size - gaps.size];
     let runs = open.map((run) => withSizes(run, Math.max(run.count - merges, 1), Math.min(run.count, spare + 1)));
     const settledRows = gaps.size - runs.length;
-    if (execution.settings.reduce_bounds === 'on' && known.lastCost > 0) {
+    // The pass for the bounds costs about as much as the second row of the matrix, which is the dearest.
+    if (execution.settings.reduce_bounds === 'on' && known.lastCost > 0 && spare >= LEAST_BOUNDED_ROWS) {
+      this.checkWork(
+        model,
+        runs.map((run) => withSizes(run, Math.min(Math.max(run.least, LEAST_BOUNDED_ROWS), run.most))),
+      );
+      this.cellsPlanned += series.count;
       const error = 'size' in goal ? known.error : goal.bound;
       const price = PRICE_SHARE * known.lastCost;
       runs = await solver.bound(runs, price, error + price * (known.size - settledRows));

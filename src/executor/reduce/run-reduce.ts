@@ -24,8 +24,13 @@ function tooFewRows(wanted: number, smallest: number, groups: number): PleatErro
   return new PleatError(
     SqlState.invalidParameterValue,
     `cannot reduce to ${counted(wanted, 'row')}: the smallest possible size is ${smallest}, for ${counted(groups, 'group')} and ` +
-      `${counted(smallest - groups, 'gap')}. Rows do not merge across groups, across time in which no row holds, or with an open-ended or NULL row`,
+      `${counted(smallest - groups, 'gap')}. Rows do not merge across groups, across time that has no row or that HAVING leaves out, or with a row that is open-ended, NULL or infinite`,
   );
+}
+
+function suggestApproximate(error: unknown): never {
+  if (!(error instanceof PleatError) || error.code !== SqlState.outOfMemory) throw error;
+  throw new PleatError(SqlState.outOfMemory, `${error.message}; REDUCE needs far less with APPROXIMATE`);
 }
 
 /** The record of `ReducedField`, still without its rows. */
@@ -77,7 +82,7 @@ async function reduceSeries(
   return scheduler.tracking(
     'REDUCE',
     () => exact.progress,
-    () => exact.reduce(goal),
+    () => exact.reduce(goal).catch(suggestApproximate),
   );
 }
 

@@ -1,8 +1,8 @@
 // The rows of a reduction as its algorithms see them. `SeriesField` describes the form.
 import type { Arena } from '../../kernels/arena.js';
 import { SeriesField } from '../../kernels/assembly/temporal-abi.js';
-import { writeRecord } from '../../kernels/records.js';
-import { kernels } from '../../kernels/runtime.js';
+import { wordAt, writeRecord } from '../../kernels/records.js';
+import { kernels, readF64 } from '../../kernels/runtime.js';
 
 export interface Series {
   readonly address: number;
@@ -20,7 +20,7 @@ export interface Starts {
 export type Goal = { readonly size: number } | { readonly bound: number };
 
 /** Steps within this power of two of 1 have squares whose sums neither overflow nor vanish. */
-const WIDEST_EXPONENT = 200;
+const WIDEST_EXPONENT = 400;
 
 export function emptySeries(count: number, dimensions: number, arena: Arena): Series {
   const gaps = arena.allocate(count);
@@ -38,9 +38,15 @@ export function emptySeries(count: number, dimensions: number, arena: Arena): Se
 export function loadSeries(reduced: number, count: number, dimensions: number, arena: Arena): Series {
   const series = emptySeries(count, dimensions, arena);
   const longest = kernels.loadSeries(reduced, series.address);
-  const exponent = longest === 0 ? 0 : Math.round(Math.log2(longest));
-  const excess = exponent - Math.sign(exponent) * WIDEST_EXPONENT;
-  if (Math.abs(exponent) > WIDEST_EXPONENT) kernels.scaleSteps(series.address, 2 ** -excess);
+  const shortest = readF64(wordAt(series.address, SeriesField.Scratch));
+  if (longest > 2 ** WIDEST_EXPONENT || shortest < 2 ** -WIDEST_EXPONENT) {
+    // Where the steps span more than that, the short ones decide, and the long ones are all too long.
+    const exponent = Math.max(
+      Math.min(WIDEST_EXPONENT - Math.log2(longest), 0),
+      -WIDEST_EXPONENT - Math.log2(shortest),
+    );
+    kernels.scaleSteps(series.address, 2 ** Math.round(exponent), 2 ** (WIDEST_EXPONENT + 1));
+  }
   return series;
 }
 

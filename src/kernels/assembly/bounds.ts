@@ -5,7 +5,7 @@
 import { computeCells } from './program';
 import { field, setField, setFloatField } from './scalars';
 import { rowBytes, rowOf } from './series';
-import { PassField, ProgramField, SeriesField } from './temporal-abi';
+import { PassField, ProgramField, SeriesField, TallyField } from './temporal-abi';
 
 /** The same rows from the last to the first, and upside down, which changes no error. */
 export function mirrorSeries(series: usize, out: usize): void {
@@ -33,7 +33,9 @@ export function advanceBounds(program: usize, pass: usize, effort: usize): bool 
   const count = field(program, ProgramField.Count);
   const costs = field(program, ProgramField.Errors);
   const mirrored = field(field(program, ProgramField.Series), SeriesField.Count) - first - count;
+  const from = field(pass, PassField.Cell);
   computeCells(program, pass, mirrored, costs, costs + 8, count, effort);
+  atomic.add<u64>(field(program, ProgramField.Tally) + TallyField.Cells, field(pass, PassField.Cell) - from);
   if (field(pass, PassField.Cell) < count) return false;
   const whole = load<f64>(costs + (count << 3));
   store<f64>(field(program, ProgramField.Curves) + (first << 3), whole);

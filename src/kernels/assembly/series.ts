@@ -43,10 +43,11 @@ function hasMean(reduced: usize, row: usize): bool {
   return !isNullField(row, <i32>field(reduced, ReducedField.EndNull));
 }
 
-/** Gives the longest step. The first dimension has the greatest weight, and steps are halved, so that none overflows. */
+/** Gives the longest step, and puts the shortest but 0 into `Scratch`. The first dimension has the greatest weight, and steps are halved, so that none overflows. */
 export function loadSeries(reduced: usize, series: usize): f64 {
   const heaviest = load<f64>(dimensionOf(reduced, 0) + DimensionField.Weight);
   let longest: f64 = 0;
+  let shortest: f64 = Infinity;
   let before: usize = 0;
   for (let i: usize = 0; i < field(reduced, ReducedField.Count); i++) {
     const row = at(field(reduced, ReducedField.List), i);
@@ -67,16 +68,19 @@ export function loadSeries(reduced: usize, series: usize): f64 {
       }
       store<f64>(rowOf(series, i) + (d << 3), step, 8);
       longest = max(longest, abs(step));
+      if (step != 0) shortest = min(shortest, abs(step));
     }
     before = merges ? row : 0;
   }
+  store<f64>(field(series, SeriesField.Scratch), shortest);
   return longest;
 }
 
-export function scaleSteps(series: usize, factor: f64): void {
+export function scaleSteps(series: usize, factor: f64, limit: f64): void {
   for (let i: usize = 0; i < field(series, SeriesField.Count); i++) {
     const row = rowOf(series, i);
-    for (let d: usize = 8; d < rowBytes(series); d += 8) store<f64>(row + d, load<f64>(row + d) * factor);
+    for (let d: usize = 8; d < rowBytes(series); d += 8)
+      store<f64>(row + d, max(min(load<f64>(row + d) * factor, limit), -limit));
   }
 }
 
@@ -164,7 +168,11 @@ export function sampleSeries(series: usize, first: usize, count: usize, out: usi
 function mergeValues(reduced: usize, dimension: usize, from: usize, to: usize, duration: f64): f64 {
   const list = field(reduced, ReducedField.List);
   const first = valueAddress(dimension, at(list, from));
-  const anchor = load<f64>(first);
+  // Measured from the longest row, the mean loses least to cancellation.
+  let longest = at(list, from);
+  for (let i = from; i < to; i++)
+    if (durationOf(reduced, at(list, i)) > durationOf(reduced, longest)) longest = at(list, i);
+  const anchor = load<f64>(valueAddress(dimension, longest));
   // Near the greatest double, a power of two keeps the differences and their sum in range.
   let largest: f64 = 0;
   for (let i = from; i < to; i++) largest = max(largest, abs(load<f64>(valueAddress(dimension, at(list, i)))));

@@ -1,7 +1,7 @@
 // The split point graph, in place of a matrix of split points. A cell's path is a chain of nodes, one for each start of a
 // merged row but the first. A node is made only when some cell's best path goes through it, and counts its references, so
 // the paths that no cell of the latest row continues are pruned at once.
-import { arenaAllocate } from './arena';
+import { arenaBytes, resetArena } from './arena';
 import { at, field, put, setField } from './scalars';
 import { NO_SPLIT, ProgramField, TallyField } from './temporal-abi';
 
@@ -9,6 +9,8 @@ const START: usize = 0;
 const BEFORE: usize = 4;
 const REFERENCES: usize = 8;
 const NODE_BYTES: usize = 12;
+/** A larger graph is dropped as a whole. */
+const MOST_REUSED_NODES: usize = 4096;
 
 // @inline
 function addReferences(node: usize, count: i32): i32 {
@@ -26,7 +28,7 @@ function addNodes(program: usize, count: i32): void {
 function newNode(program: usize, start: usize, before: usize): usize {
   let node = field(program, ProgramField.FreeNode);
   if (node) setField(program, ProgramField.FreeNode, load<usize>(node, BEFORE));
-  else node = arenaAllocate(field(program, ProgramField.Arena), NODE_BYTES);
+  else node = arenaBytes(field(program, ProgramField.Arena), NODE_BYTES);
   store<usize>(node, start, START);
   store<usize>(node, before, BEFORE);
   store<i32>(node, 0, REFERENCES);
@@ -85,5 +87,11 @@ export function followPath(program: usize, split: usize, cells: usize, first: us
   notePeak(program, 1);
   for (let node = at(field(program, ProgramField.Paths), split); node; node = load<usize>(node, BEFORE))
     store<u8>(starts + load<usize>(node, START), 1);
-  prunePaths(program, cells);
+  if (field(program, ProgramField.Nodes) <= MOST_REUSED_NODES) {
+    prunePaths(program, cells);
+    return;
+  }
+  resetArena(field(program, ProgramField.Arena));
+  setField(program, ProgramField.FreeNode, 0);
+  setField(program, ProgramField.Nodes, 0);
 }

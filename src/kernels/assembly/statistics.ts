@@ -2,18 +2,24 @@
 import { at, isValid, laneWidth, mix, mixText, orderWord } from './scalars';
 import { Lane } from './abi';
 
-// A co-moment is a count, two means and the sum of the products of deviations, updated after Welford
-// and combined after Chan, so that a large mean costs no precision.
+// A co-moment is a count, two means and the sum of the products of deviations, updated after Welford and combined after
+// Chan. The means are measured from the first values, so that large ones cost no precision.
 const MEAN_X: usize = 8;
 const MEAN_Y: usize = 16;
 const MOMENT: usize = 24;
+const FIRST_X: usize = 32;
+const FIRST_Y: usize = 40;
 
 // @inline
-function addMoments(state: usize, count: f64, meanX: f64, meanY: f64, moment: f64): void {
+function addMoments(state: usize, count: f64, firstX: f64, firstY: f64, meanX: f64, meanY: f64, moment: f64): void {
   const before = load<f64>(state);
+  if (before == 0) {
+    store<f64>(state, firstX, FIRST_X);
+    store<f64>(state, firstY, FIRST_Y);
+  }
   const share = count / (before + count);
-  const dx = meanX - load<f64>(state, MEAN_X);
-  const dy = meanY - load<f64>(state, MEAN_Y);
+  const dx = firstX - load<f64>(state, FIRST_X) + meanX - load<f64>(state, MEAN_X);
+  const dy = firstY - load<f64>(state, FIRST_Y) + meanY - load<f64>(state, MEAN_Y);
   store<f64>(state, before + count);
   store<f64>(state, load<f64>(state, MEAN_X) + dx * share, MEAN_X);
   store<f64>(state, load<f64>(state, MEAN_Y) + dy * share, MEAN_Y);
@@ -22,7 +28,8 @@ function addMoments(state: usize, count: f64, meanX: f64, meanY: f64, moment: f6
 
 export function updateMoments(rows: usize, offset: usize, xs: usize, ys: usize, mask: usize, count: usize): void {
   for (let i: usize = 0; i < count; i++) {
-    if (isValid(mask, i)) addMoments(at(rows, i) + offset, 1, load<f64>(xs + (i << 3)), load<f64>(ys + (i << 3)), 0);
+    if (isValid(mask, i))
+      addMoments(at(rows, i) + offset, 1, load<f64>(xs + (i << 3)), load<f64>(ys + (i << 3)), 0, 0, 0);
   }
 }
 
@@ -33,6 +40,8 @@ export function combineMoments(targets: usize, sources: usize, offset: usize, co
     addMoments(
       at(targets, i) + offset,
       load<f64>(source),
+      load<f64>(source, FIRST_X),
+      load<f64>(source, FIRST_Y),
       load<f64>(source, MEAN_X),
       load<f64>(source, MEAN_Y),
       load<f64>(source, MOMENT),

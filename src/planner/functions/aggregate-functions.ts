@@ -12,7 +12,7 @@ import {
   TEXT,
 } from '../../types/sql-type.js';
 import { castTo, convertsImplicitly } from '../coercion.js';
-import { allOf, call, type Expr, literal, not } from '../expression.js';
+import { allOf, call, type Expr, literal, not, withValue } from '../expression.js';
 import { asNumber, convertsToNumber } from '../operators.js';
 import { comparable } from '../plan-builder.js';
 import type { AggregateName, Covariance, OrderedAggregateName } from '../primitives.js';
@@ -71,8 +71,14 @@ function ofPairs(names: string, summary: string, build: (over: OverPairs) => Exp
 }
 
 const slope = (over: OverPairs): Expr => divide(over('covar_pop', 'x', 'y'), over('covar_pop', 'x'));
-const correlation = (over: OverPairs): Expr =>
-  divide(over('covar_pop', 'x', 'y'), multiply(sqrt(over('covar_pop', 'x')), sqrt(over('covar_pop', 'y'))));
+
+/** From the slope, so that equal variances give exactly 1. Rounding must not take it beyond that. */
+function correlation(over: OverPairs): Expr {
+  return withValue(multiply(slope(over), sqrt(divide(over('covar_pop', 'x'), over('covar_pop', 'y')))), (value) => {
+    const isAbove = allOf([call('<', [double(1), value]), call('<', [value, double(2)])]);
+    return call('case', [isAbove, double(1), call('<', [value, double(-1)]), double(-1), value], DOUBLE);
+  });
+}
 
 function quantile(value: Expr, given: Expr, continuous: boolean, aggregate: Aggregator): Expr | undefined {
   if (!convertsImplicitly(given, DOUBLE) || (continuous && !convertsToNumber(value))) return undefined;

@@ -21,12 +21,12 @@ import { comparable, type PlanBuilder } from '../plan-builder.js';
 import { outputsOf } from '../plan-walk.js';
 import { type Aggregate, compute, type Item, passThrough, type Plan } from '../plan.js';
 import { isOrderedAggregate } from '../primitives.js';
-import type { Binding } from '../scope.js';
+import type { Scope } from '../scope.js';
 import { projectWithSubqueries } from '../subqueries.js';
 import type { BoundPeriod } from './bind-period.js';
 import type { Events, Periods, SweepCall, Ticks } from './temporal-plan.js';
 import { endItems, spanItems } from './ticks.js';
-import { newTicks, type Timeline } from './timeline.js';
+import { newTicks } from './timeline.js';
 
 type Checked = Pick<Periods<Plan>, 'start' | 'end' | 'closed' | 'spans' | 'shown'>;
 
@@ -106,7 +106,8 @@ function eachSpan({ plan, start, end }: Timed, builder: PlanBuilder): Numbered {
 }
 
 /** Its plans give the keys, and the ticks, the values and the instant columns of the timeline. */
-export function periodGrouper(period: BoundPeriod, timeline: Timeline, binding: Binding): Grouper {
+export function periodGrouper(period: BoundPeriod, scope: Scope): Grouper {
+  const [{ binding }, timeline] = [scope, defined(scope.timeline)];
   const { builder } = binding;
 
   const overInstants: Step = (input, checked, keys, measures) => {
@@ -164,8 +165,11 @@ export function periodGrouper(period: BoundPeriod, timeline: Timeline, binding: 
         'end',
       ]);
       const [start, end] = columns as [Column, Column];
-      const read = columnsOf([...keys.map(({ expr }) => expr), start, end, ...measures.flatMap(exprsOf)]);
-      const shown = [...read.values()].filter(({ id }) => outputsOf(input).has(id));
+      const read = columnsOf([...keys.map(({ expr }) => expr), period.start, period.end, ...measures.flatMap(exprsOf)]);
+      const named = scope.columns
+        .filter(({ column }) => read.has(column.id))
+        .map(({ column, name }) => ({ ...column, name }));
+      const shown = distinctExprs([...named, start, end]);
       const checked = { start, end, closed: period.closed, spans: period.spans, shown };
       const timed = (period.spans ? overSpans : overInstants)(input, checked, keys, measures);
       return compute(timed.plan, [

@@ -3,7 +3,8 @@ import stringWidth from 'string-width';
 import type { JsValue, Result, ResultColumn } from '../index.js';
 import { defined } from '../types/errors.js';
 import { distinctNames } from '../types/names.js';
-import { cellText, isNumberColumn, isTextColumn, visible } from './cells.js';
+import { visible } from '../types/display.js';
+import { cellText, isNumberColumn, isTextColumn } from './cells.js';
 
 export interface FormatOptions {
   /** In CSV, puts an apostrophe before text that a spreadsheet would take for a formula. */

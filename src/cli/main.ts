@@ -4,6 +4,7 @@ import { availableParallelism } from 'node:os';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { connect } from '../index.js';
+import { addAdviseCommand } from './advise-command.js';
 import { EXACT_VALUES } from './cells.js';
 import { FORMATS } from './formats.js';
 import { type OutputOptions, printError, printResult } from './output.js';
@@ -65,6 +66,8 @@ program
       if (!(await runTestFiles(paths, { setUp: set.join(';'), complete }, jobs))) process.exitCode = 1;
     },
   );
+
+addAdviseCommand(program);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { setImmediate } from 'node:timers/promises';
 import { PleatError, type Result } from '../index.js';
-import { visible } from './cells.js';
+import { visible } from '../types/display.js';
 import { type FormatName, type FormatOptions, FORMATS } from './formats.js';
 import { clearProgress } from './progress.js';
 
@@ -40,8 +40,4 @@ export function describeError(error: unknown): string {
 export function printError(error: unknown): void {
   clearProgress();
   process.stderr.write(`${describeError(error)}\n`);
-}
-
-export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,8 +1,9 @@
 import { createInterface } from 'node:readline';
 import type { Connection } from '../index.js';
 import { isCompleteInput } from '../parser/lexer.js';
+import { plural } from '../types/display.js';
 import { type FormatName, FORMATS } from './formats.js';
-import { type OutputOptions, plural, printError, printResult } from './output.js';
+import { type OutputOptions, printError, printResult } from './output.js';
 import { showProgress } from './progress.js';
 
 const PROMPT = 'pleat> ';

@@ -1,7 +1,8 @@
 // Runs the records of one file on a new database.
 import { connect, type Connection, PleatError } from '../../index.js';
-import { EXACT_VALUES, visible } from '../cells.js';
+import { EXACT_VALUES } from '../cells.js';
 import { describeError } from '../output.js';
+import { visible } from '../../types/display.js';
 import { parseRecords, type QueryRecord, SEPARATOR, type StatementRecord } from './records.js';
 import { hashLine, linesLike, spellRows } from './results.js';
 

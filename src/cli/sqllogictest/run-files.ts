@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { visible } from '../cells.js';
 import { printLines } from '../output.js';
+import { visible } from '../../types/display.js';
 import type { Failure, FileOutcome, RunOptions } from './run-file.js';
 import { runPath } from './run-path.js';
 

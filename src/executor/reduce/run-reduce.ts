@@ -7,6 +7,7 @@ import { kernels, writeF64, writeU32 } from '../../kernels/runtime.js';
 import type { Reduce } from '../../optimizer/physical-plan.js';
 import { columnsOf } from '../../planner/expression.js';
 import { partitionOf } from '../../planner/temporal/temporal-plan.js';
+import { plural } from '../../types/display.js';
 import { PleatError, SqlState } from '../../types/errors.js';
 import type { Execution, Stream } from '../execution.js';
 import { sortInput } from '../sort/run-sort.js';
@@ -16,15 +17,11 @@ import { ExactReduction, type Reduction } from './exact.js';
 import { reduceApproximately } from './refine.js';
 import { loadSeries, merge, type Series, type Starts, startsOf } from './series.js';
 
-function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 function tooFewRows(wanted: number, smallest: number, groups: number): PleatError {
   return new PleatError(
     SqlState.invalidParameterValue,
-    `cannot reduce to ${counted(wanted, 'row')}: the smallest possible size is ${smallest}, for ${counted(groups, 'group')} and ` +
-      `${counted(smallest - groups, 'gap')}. Rows do not merge across groups, across time that has no row or that HAVING leaves out, or with a row that is open-ended, NULL or infinite`,
+    `cannot reduce to ${plural(wanted, 'row')}: the smallest possible size is ${smallest}, for ${plural(groups, 'group')} and ` +
+      `${plural(smallest - groups, 'gap')}. Rows do not merge across groups, across time that has no row or that HAVING leaves out, or with a row that is open-ended, NULL or infinite`,
   );
 }
 

@@ -1,6 +1,7 @@
 // `npm run bench -- SUITE`. It fails if answers differ from the peer's, or if memory grows.
 import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { runAdvisor } from './advisor/suite.js';
 import { runCorpus } from './corpus/suite.js';
 import { runEndurance } from './endurance.js';
 import { runEstimates } from './pairs/estimates.js';
@@ -54,6 +55,14 @@ program
   .addOption(new Option('--only <parts...>', 'which tables').choices(Object.keys(PARTS)))
   .action(async (folder, options) => {
     if (!(await runTemporal(folder, options))) process.exitCode = 1;
+  });
+
+program
+  .command('advisor')
+  .description('the partitioning advisor on TPC-C and on random instances')
+  .option('--seeds <count>', 'of the heuristic, for each random instance', positive, 4)
+  .action(async (options) => {
+    if (!(await runAdvisor(options))) process.exitCode = 1;
   });
 
 program

@@ -8,6 +8,7 @@ import type { Advice } from '../advise.js';
 import { invalid } from '../check-input.js';
 import type { Attribute, Instance } from '../instance.js';
 import type { Schema } from '../sql/schema.js';
+import { inBackticks } from '../sql/tokens.js';
 import { type Fragment, fragmentsOf } from './summary.js';
 
 /** PostgreSQL cuts longer names short without a word. */
@@ -28,7 +29,7 @@ class Names {
   }
 
   quote(name: string): string {
-    return this.schema?.dialect.nameQuotes === '`' ? `\`${name.replaceAll('`', '``')}\`` : quoteName(name);
+    return this.schema?.dialect.nameQuotes === '`' ? inBackticks(name) : quoteName(name);
   }
 
   of(table: string): string {

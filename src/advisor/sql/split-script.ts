@@ -105,7 +105,8 @@ export function splitScript(given: string, dialect: Dialect, firstLine = 1): Scr
     } else if (match[0] === '(' || match[0] === '[') {
       const items: Token[] = [];
       if (levels.length > MAX_DEPTH) problem = `brackets nest more than ${MAX_DEPTH} levels deep`;
-      else level.push({ kind: 'group', text: match[0], line, items });
+      else
+        level.push({ kind: 'group', text: match[0], line, items, isAttached: /\S/.test(text.charAt(match.index - 1)) });
       levels.push(items);
     } else if ((match[0] === ')' || match[0] === ']') && levels.length > 1) {
       levels.pop();

@@ -5,7 +5,7 @@ import type { Dialect } from './dialects.js';
 import { outlineForeign } from './foreign-outline.js';
 import { type Outline, outlineStatement } from './outline.js';
 import { plainForm } from './plain-form.js';
-import { render, type Token } from './tokens.js';
+import { inBackticks, render, type Token, unquoted } from './tokens.js';
 
 /** Its errors count lines from the first token's. */
 export type StatementReader = (tokens: readonly Token[]) => Outline;
@@ -14,20 +14,23 @@ function sqlOf(tokens: readonly Token[]): string {
   return render(tokens, tokens[0]?.line ?? 1);
 }
 
-/** Every parser takes these, wherever a value may stand. */
-function withPlainValues(token: Token): Token {
-  const text = token.kind === 'string' ? "'1'" : token.kind === 'parameter' ? '1' : token.text;
-  return { ...token, text, items: token.items.map(withPlainValues) };
+/** Values, and spellings that node-sql-parser lacks, become ones that it takes. */
+function simplified(token: Token, dialect: Dialect): Token {
+  const { kind } = token;
+  let text = kind === 'string' ? "'1'" : kind === 'parameter' ? '1' : token.text === '<=>' ? '=' : token.text;
+  if (kind === 'name' && dialect.nameQuotes.includes('`')) text = inBackticks(unquoted(token));
+  return { ...token, text, items: token.items.map((item) => simplified(item, dialect)) };
 }
 
-async function foreignReader({ name }: Dialect): Promise<StatementReader> {
+async function foreignReader(dialect: Dialect): Promise<StatementReader> {
+  const { name } = dialect;
   const library = await import('node-sql-parser').catch((cause: unknown) => {
     const message = `the dialect ${name} needs node-sql-parser; run "npm install node-sql-parser"`;
     throw new PleatError(SqlState.featureNotSupported, message, undefined, { cause });
   });
   const parser = new library.default.Parser();
   return (tokens) => {
-    const sql = sqlOf(tokens.map(withPlainValues));
+    const sql = sqlOf(tokens.map((token) => simplified(token, dialect)));
     let tree: unknown;
     try {
       tree = parser.astify(sql, { database: name });

@@ -7,6 +7,8 @@ export interface Token {
   readonly line: number;
   /** Of a group. */
   readonly items: Token[];
+  /** No space stands before the group, which for some parsers tells a call. */
+  readonly isAttached?: boolean;
 }
 
 export function isWord(token: Token | undefined, ...words: string[]): boolean {
@@ -28,6 +30,10 @@ export function isGroup(token: Token | undefined, bracket = '('): boolean {
 export function unquoted({ kind, text }: Token): string {
   const close = text.slice(-1);
   return kind === 'name' ? text.slice(1, -1).replaceAll(close + close, close) : text;
+}
+
+export function inBackticks(name: string): string {
+  return `\`${name.replaceAll('`', '``')}\``;
 }
 
 export function splitAtCommas(tokens: readonly Token[]): Token[][] {
@@ -87,7 +93,7 @@ export class Cursor {
 export function render(tokens: readonly Token[], firstLine: number): string {
   let [sql, line, isJoined] = ['', firstLine, true];
   const write = (token: Token): void => {
-    const joins = isJoined || token.text === '.' || token.kind === 'group';
+    const joins = isJoined || token.text === '.' || token.isAttached;
     sql += (token.line > line ? '\n'.repeat(token.line - line) : joins ? '' : ' ') + token.text;
     [line, isJoined] = [Math.max(line, token.line), token.text === '.' || token.kind === 'group'];
     token.items.forEach(write);

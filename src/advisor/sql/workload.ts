@@ -7,7 +7,7 @@ import { AccessFinder, type Columns, POSITION } from './accesses.js';
 import { readAnnotatedScript } from './annotated-script.js';
 import type { Entry } from './entry.js';
 import type { Schema } from './schema.js';
-import { type Source, sourceError } from './split-script.js';
+import type { Source } from './split-script.js';
 import { isStatistics, readStatistics } from './statement-statistics.js';
 import { isWord } from './tokens.js';
 
@@ -67,10 +67,10 @@ export function readInstance({ text, file }: Source, schema?: Schema): Instance 
   } catch (error) {
     if (error instanceof PleatError) throw new PleatError(error.code as SqlState, `${file}: ${error.message}`);
     const { message } = error as SyntaxError;
-    const offset = Number(
-      /position (\d+)/.exec(message)?.[1] ?? (message.includes('end of JSON') ? text.trimEnd().length : 0),
-    );
-    throw sourceError(file, text.slice(0, offset).split('\n').length, message);
+    // Only some of the parser's messages have a position. The others quote the place.
+    const offset = /position (\d+)/.exec(message)?.[1];
+    const line = offset === undefined ? '' : `:${text.slice(0, Number(offset)).split('\n').length}`;
+    throw new PleatError(SqlState.syntaxError, `${file}${line}: ${message.replace(/\s+/g, ' ')}`);
   }
 }
 

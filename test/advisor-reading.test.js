@@ -175,7 +175,8 @@ describe('an export of pg_stat_statements', () => {
 
   test.each([
     ['query,total\nSELECT 1,2', 'load.csv:1: an export of pg_stat_statements needs a header'],
-    ['query,calls\nSELECT a FROM t,2\nSELECT a FROM t,"1,200"', 'load.csv:3: calls and rows must be plain numbers'],
+    ['query,calls\nSELECT a FROM t,2\nSELECT a FROM t,"1,200"', 'load.csv:3: calls and rows must be whole numbers'],
+    ['query;calls\nSELECT a FROM t;1.200', 'load.csv:2: calls and rows must be whole numbers'],
     ['query,calls\nSELECT a, b FROM t,2', 'load.csv:2: Invalid Record Length'],
   ])('is refused for a fault (%#)', (text, message) =>
     expect(read(text, { file: 'load.csv' })).rejects.toThrow(message),

@@ -17,13 +17,26 @@ const RANDOM_INSTANCES = {
 
 const saving = ({ cost, baselineCost }) => `${(100 * (1 - cost / baselineCost)).toFixed(1)}%`;
 
-async function tpcc() {
+async function tpcc(edit = (text) => text) {
   const source = (name) => ({
     file: name,
-    text: readFileSync(new URL(`../../examples/tpcc/${name}`, import.meta.url), 'utf8'),
+    text: edit(readFileSync(new URL(`../../examples/tpcc/${name}`, import.meta.url), 'utf8')),
   });
   return (await readWorkload(source('workload.sql'), readSchema(source('schema.sql')))).instance;
 }
+
+function withoutKeys({ attributes, transactions }) {
+  return { transactions, attributes: attributes.map((attribute) => ({ ...attribute, key: false })) };
+}
+
+/** What the saving depends on. The thesis's layout (table 7.4) shows that its transactions use none of these counters. */
+const VARIANTS = {
+  'as it is': (text) => text,
+  'no counters': (text) =>
+    text.replace(/, (s_ytd|s_order_cnt|s_remote_cnt|c_ytd_payment|c_payment_cnt|c_delivery_cnt) = \1 \+ :?\w+/g, ''),
+  'c_data 250': (text) => text.replace('VARCHAR(500)', 'VARCHAR(250)'),
+  'c_data 1,000': (text) => text.replace('VARCHAR(500)', 'VARCHAR(1000)'),
+};
 
 /** Returns whether all layouts are allowed, and have the stated cost. */
 export async function runAdvisor({ seeds }) {
@@ -38,12 +51,8 @@ export async function runAdvisor({ seeds }) {
   console.log(`The advisor on ${describeMachine()}, with penalty 8 and balance 0.1\n`);
 
   const keyed = await tpcc();
-  const keyless = {
-    transactions: keyed.transactions,
-    attributes: keyed.attributes.map((attribute) => ({ ...attribute, key: false })),
-  };
   let print = tablePrinter(['TPC-C', 'replication', 'sites', 'saving', 'proved', 'seconds', 'annealed']);
-  for (const [name, instance] of Object.entries({ 'with keys': keyed, 'without keys': keyless })) {
+  for (const [name, instance] of Object.entries({ 'with keys': keyed, 'without keys': withoutKeys(keyed) })) {
     for (const replication of [true, false]) {
       for (const sites of [2, 3, 4]) {
         const exact = await solve(instance, { sites, replication, solver: 'glpk' });
@@ -56,6 +65,13 @@ export async function runAdvisor({ seeds }) {
         ]);
       }
     }
+  }
+
+  console.log();
+  print = tablePrinter(['no keys, 3 sites', 'one site', 'saving']);
+  for (const [name, edit] of Object.entries(VARIANTS)) {
+    const advice = await solve(withoutKeys(await tpcc(edit)), { sites: 3 });
+    print([name, advice.baselineCost.toLocaleString('en-US'), saving(advice)]);
   }
 
   console.log();

@@ -165,6 +165,6 @@ export function summarize({ instance, skipped }: Workload, advice: Advice): Summ
     sites,
     copies: copiesOf(instance, advice),
     skipped: describeSkipped(skipped),
-    caveat: `These are modelled bytes, not measured time. They count whole rows of each fragment, keys included, and a byte sent to another site as ${advice.options.penalty}.`,
+    caveat: `These are modelled bytes, not measured time. They count whole rows of each fragment, ${instance.attributes.some(({ key }) => key) ? 'keys included' : 'which has no key'}, and a byte sent to another site as ${advice.options.penalty}.`,
   };
 }

@@ -8,13 +8,15 @@ import type { Block, Choice, Problem, Unit } from './problem.js';
 
 /** At first, a layout that is so much worse is taken half of the time. */
 const TOLERATED_LOSS = 0.05;
-const [TEMPERATURES, COOLING] = [100, 0.93];
+const [TEMPERATURES, COOLING] = [100, 0.96];
+/** With more blocks, a step changes less of the whole, and the temperature starts lower in proportion. */
+const HOT_BLOCKS = 4;
 /** A step moves up to this share of the blocks. */
 const NEIGHBOURHOOD = 0.1;
 const HEAVY_SHARE = 0.2;
-const RESTARTS = 6;
+const RESTARTS = 4;
 /** Of one restart, in the units of `Placement.work`. */
-const [WORK_PER_CHOICE, MOST_WORK] = [400_000, 60_000_000];
+const [WORK_PER_CHOICE, MOST_WORK] = [600_000, 100_000_000];
 /** A smaller gain is rounding. */
 const LEAST_GAIN = 1e-12;
 
@@ -48,7 +50,7 @@ class Annealer {
     for (const block of heavy) this.settleBlock(block);
     if (heavy.length > 1) this.cool(heavy, work * HEAVY_SHARE, 1);
     for (const block of blocks.slice(heavy.length)) this.settleBlock(block);
-    this.cool(blocks, work * (1 - HEAVY_SHARE), Math.min(10 / blocks.length, 1));
+    this.cool(blocks, work * (1 - HEAVY_SHARE), Math.min(HOT_BLOCKS / blocks.length, 1));
     for (let before = Infinity; this.placement.objective < before * (1 - LEAST_GAIN) && !this.isLate();) {
       before = this.placement.objective;
       for (const block of blocks) this.settleBlock(block);

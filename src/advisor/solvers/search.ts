@@ -24,7 +24,7 @@ export interface Finding {
 /** Beyond so many free attributes, the heuristic keeps those with the same writers together. */
 const MOST_SPLIT_UNITS = 32;
 /** `auto` takes GLPK for up to so many ways to place the blocks, and so many variables. */
-const [MOST_PLACEMENTS, MOST_VARIABLES] = [50_000, 3000];
+const [MOST_PLACEMENTS, MOST_VARIABLES] = [300_000, 4000];
 /** Of the time, the heuristic leaves the rest to GLPK, and both leave some for the answer. */
 const [HEURISTIC_SHARE, WORKING_SHARE] = [0.5, 0.9];
 /** GLPK's own tolerances are 1e-7, and 1e-5 for whole numbers. */

@@ -13,6 +13,11 @@ function headerOf(text: string): RegExpExecArray | undefined {
   return HEADER.exec(text.slice(0, 4096)) ?? undefined;
 }
 
+/** In 1.200, the point may as well stand between thousands. */
+function countOf(text: string): number | undefined {
+  return /\.\d{3}$/.test(text) ? undefined : amountOf(text);
+}
+
 export function isStatistics({ text, file }: Source): boolean {
   return /\.[ct]sv(\.gz)?$/i.test(file) || headerOf(text.trimStart())?.index === 0;
 }
@@ -35,12 +40,12 @@ export function readStatistics({ text: given, file }: Source, dialect: Dialect):
     fields: readonly string[],
   ): void => {
     const line = lastLine - fields.join().split('\n').length + 1;
-    const [frequency, total] = [amountOf(calls), rows === '' ? 0 : amountOf(rows)];
+    const [frequency, total] = [countOf(calls), rows === '' ? 0 : countOf(rows)];
     if (frequency === undefined || total === undefined)
       throw sourceError(
         file,
         line,
-        `calls and rows must be plain numbers of 0 or more, not ${quoted(frequency === undefined ? calls : rows)}`,
+        `calls and rows must be whole numbers without separators, not ${quoted(frequency === undefined ? calls : rows)}`,
       );
     const transaction = `line ${line}: ${query.trim().replace(/\s+/g, ' ').slice(0, NAME_LENGTH).trimEnd()}`;
     const statements = splitScript(query, dialect, line).filter(({ tokens }) => tokens.length > 0);

@@ -132,7 +132,7 @@ describe('the DDL', () => {
     const statements = `SELECT profile->>'theme' FROM shop."User" WHERE email = '1@example.org' AND 'a' = ANY (tags);
       SELECT u.bio FROM shop."User" u WHERE u.id IN (1, 2, 3) ORDER BY 1 LIMIT 5;
       BEGIN; SELECT buyer FROM open_orders FOR UPDATE SKIP LOCKED; UPDATE old_orders SET state = 'new' WHERE id = 1; COMMIT;
-      SELECT count(*) FROM pg_class;`;
+      SELECT count(*) FROM pg_class; DO 'BEGIN END';`;
     await psql(statements.repeat(10));
     const statistics = await psql('COPY (SELECT * FROM pg_stat_statements) TO STDOUT CSV HEADER');
     const inputs = files(await dumpSchema(), statistics, 'statements.csv');
@@ -154,7 +154,7 @@ describe('the DDL', () => {
       'write 10 1 orders.state',
     ]);
     expect(await output(...inputs, '--sites', '2')).toMatch(
-      /1 statement, with 14.1% of the load, could not be read[^]*statements.csv:\d+: there is no table or view\s+"pg_class"/,
+      /1 statement, with 12.3% of the load, could not be read[^]*statements.csv:\d+: DO in a workload/,
     );
     await psql(await output(...inputs, '--sites', '2', '--ddl'));
     expect(

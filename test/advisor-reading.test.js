@@ -6,7 +6,8 @@ import { database } from './support/fixtures.js';
 const SCHEMA = `
   CREATE TABLE t (id INTEGER PRIMARY KEY, a INTEGER, b INTEGER, c INTEGER);
   CREATE TABLE u (k INTEGER PRIMARY KEY, id INTEGER, x INTEGER, y INTEGER);
-  CREATE VIEW v (first, second) AS SELECT a, b FROM t WHERE c > 0;`;
+  CREATE VIEW v (first, second) AS SELECT a, b FROM t WHERE c > 0;
+  CREATE VIEW plain AS SELECT id, a FROM t WHERE b IN (SELECT x FROM u);`;
 
 const schemaOf = (text, dialect) => readSchema({ text, file: 'schema.sql' }, dialect);
 const read = (text, { dialect, schema = SCHEMA, file = 'load.sql', ...options } = {}) =>
@@ -41,6 +42,16 @@ const COMMON = {
   'WITH w AS (SELECT a, b FROM t WHERE c = 1) SELECT b FROM w': 't.b t.c /',
   'SELECT first FROM v': 't.a t.c /',
   "SELECT CASE WHEN a LIKE 'x;' THEN no_such_function(b) END FROM t": 't.a t.b /',
+  'SELECT count(*) FROM (SELECT DISTINCT a, b FROM t ORDER BY a) s': 't.a t.b /',
+  'SELECT count(*) FROM (SELECT DISTINCT a, b FROM t GROUP BY c) s': 't.a t.b t.c /',
+  'SELECT count(*) FROM (SELECT a, count(*) FROM t GROUP BY 1) s': 't.a /',
+  'UPDATE t SET a=?,b=c-? WHERE id<?': `${ALL_OF_T} / t.a t.b`,
+  'SELECT a FROM t WHERE b=%s AND id=@c AND a>%(c)s AND a=:c': 't.a t.b t.id /',
+  'UPDATE plain SET a = 1': 't.a t.b u.x / t.a',
+  'INSERT INTO plain VALUES (1, 2)': `/ ${ALL_OF_T}`,
+  'BEGIN TRANSACTION\nUPDATE t SET a = 1': 't.a / t.a',
+  'SET NOCOUNT ON\nSELECT b FROM t': 't.b /',
+  'SELECT x FROM t NATURAL JOIN u FOR SHARE': 't.id u.id u.x /',
   'UPDATE t SET a = b + 1 WHERE id = ?': 't.a t.b t.id / t.a',
   'DELETE FROM t WHERE a = 1': `t.a / ${ALL_OF_T}`,
   'INSERT INTO t (id, a) VALUES (1, 2), (3, 4)': `/ ${ALL_OF_T}`,
@@ -59,6 +70,17 @@ const DIALECTS = {
     'SELECT DISTINCT ON (a) rank() OVER (PARTITION BY b), count(*) FILTER (WHERE c) FROM t': 't.a t.b t.c /',
     'SELECT n FROM t, LATERAL unnest(a) AS e(n) JOIN u ON true WHERE (b, c) > ALL (SELECT x, y FROM u)':
       't.a t.b t.c u.x u.y /',
+    "SELECT a ?| array['k'], b <@ c, ?||'x' FROM t": 't.a t.b t.c /',
+    'SELECT (t.a).field, e.value, f.key FROM t, jsonb_array_elements(b) e, jsonb_each(c) f': 't.a t.b t.c /',
+    'SELECT a FROM t WHERE (b, c) OVERLAPS ($1, $2) LIMIT (SELECT max(x) FROM u)': 't.a t.b t.c u.x /',
+    'BEGIN; SELECT a FROM t \\; SELECT x FROM u \\gset\nEND': 't.a u.x /',
+    'PREPARE p (int) AS SELECT a FROM t': 't.a /',
+    'DECLARE d CURSOR WITH HOLD FOR SELECT a FROM t': 't.a /',
+    'CREATE TEMP TABLE copy AS SELECT a FROM t': 't.a /',
+    'EXPLAIN (ANALYZE) UPDATE t SET a = 1': 't.a / t.a',
+    'UPDATE t SET (a, b) = (SELECT x, y FROM u), c[id] = 1': `${ALL_OF_T} u.x u.y / t.a t.b t.c`,
+    'INSERT INTO t VALUES (1) ON CONFLICT (lower(a)) WHERE b > 0 DO NOTHING': `t.a / ${ALL_OF_T}`,
+    'INSERT INTO t VALUES (1) RETURNING (SELECT x FROM u)': `t.id u.x / ${ALL_OF_T}`,
     'SELECT x FROM t JOIN u USING (id)': 't.id u.id u.x /',
     'SELECT a INTO :a, :b FROM t WHERE id IN :ids': 't.a t.id /',
     'WITH RECURSIVE r AS (SELECT id FROM t UNION SELECT k FROM u JOIN r ON x = r.id) SELECT * FROM r': 't.id u.k u.x /',
@@ -71,12 +93,23 @@ const DIALECTS = {
     'SELECT `a`, IFNULL(b, "it\\"s") FROM `shop`.`t` # why\n WHERE c <=> @v LIMIT ?, ? FOR UPDATE': 't.a t.b t.c /',
     'SELECT DATE_ADD(a, INTERVAL b DAY) FROM t JOIN u USING (id)': 't.a t.b t.id u.id /',
     'INSERT INTO t SET id = 1 ON DUPLICATE KEY UPDATE a = b + 1': `t.a t.b / ${ALL_OF_T}`,
+    '(SELECT a FROM t FORCE INDEX (i) ORDER BY b LIMIT 1) UNION ALL (SELECT x FROM u ORDER BY y LIMIT 1)':
+      't.a t.b u.x u.y /',
     'REPLACE INTO t VALUES (1, 2, 3, 4)': `t.id / ${ALL_OF_T}`,
     'UPDATE t JOIN u ON t.id = u.id SET a = 1, u.x = b': 't.a t.b t.id u.id u.x / t.a u.x',
     'DELETE q FROM t q JOIN u ON q.id = x': `t.id u.x / ${ALL_OF_T}`,
   },
-  sqlite: { 'SELECT "a", [b] FROM "t" WHERE `c` = :c': 't.a t.b t.c /' },
-  transactsql: { 'SELECT TOP 5 [a], getdate() FROM [dbo].[t] WITH (NOLOCK) WHERE b = @p1': 't.a t.b /' },
+  sqlite: {
+    'SELECT "a", [b] FROM "t" WHERE `c` = :c': 't.a t.b t.c /',
+    'INSERT INTO [t] VALUES (1) ON CONFLICT (id) DO UPDATE SET a = excluded.c': `t.a t.id / ${ALL_OF_T}`,
+    'SELECT t.rowid, a FROM t': 't.a /',
+  },
+  snowflake: {},
+  transactsql: {
+    'SELECT TOP 5 [a], getdate() FROM [dbo].[t] WITH (NOLOCK) WHERE b = @p1': 't.a t.b /',
+    'SELECT dateadd(day, 1, a) FROM t': 't.a /',
+    'BEGIN TRAN\nINSERT INTO t (id) SELECT x FROM u\nSELECT a FROM t UNION SELECT y FROM u\nCOMMIT': `t.a u.x u.y / ${ALL_OF_T}`,
+  },
 };
 
 describe.each(Object.keys(DIALECTS))('in %s', (dialect) => {
@@ -111,6 +144,27 @@ describe('a script', () => {
     ]);
   });
 
+  test('may decorate its comments, and leave out their colons', async () => {
+    const script = `-- === transaction: a, frequency: 10 ===
+      SELECT a FROM t;
+      -- Transaction New Order
+      -- frequency 1e3
+      BEGIN TRANSACTION
+      -- rows 10, u=2
+      SELECT a, x FROM t, u;`;
+    expect(figures(await read(script))).toEqual([
+      ['a', 'read 10 {"t":1}'],
+      ['New Order', 'read 1000 {"t":10,"u":2}'],
+    ]);
+  });
+
+  test('does not call a stored function idle, nor the catalog unread', async () => {
+    const schema = `${SCHEMA} CREATE FUNCTION f() RETURNS int AS $$ UPDATE t SET a = 1; $$ LANGUAGE sql`;
+    const script = 'SELECT f(); SELECT now(); SELECT relname FROM pg_catalog.pg_class; SELECT a FROM t';
+    const { skipped } = await read(script, { schema, keepGoing: true });
+    expect(skipped.map(({ isUnread }) => isUnread)).toEqual([true, false, false]);
+  });
+
   const FAULTY = 'SELECT a FROM t;\nSELECT b,\n  nope FROM t;\n-- frequency: 7\nSELCT 1;\nSET x = 1;';
 
   test('has every fault reported with its line', async () => {
@@ -130,6 +184,22 @@ describe('a script', () => {
 
   test.each([
     ['-- rows: many\nSELECT a FROM t', 'load.sql:1: rows must be a number'],
+    ['-- rows: 1,000\nSELECT a FROM t', 'load.sql:1: rows must be a number of 0 or more, without separators'],
+    ['-- rows: t=10,000\nSELECT a FROM t', 'without separators'],
+    ['-- frequency 1,000\nSELECT a FROM t', 'without separators'],
+    ['-- rows: 1, 2\nSELECT a FROM t', '"rows" is given twice'],
+    ['-- frequency: 9\n-- transaction: b\nSELECT a FROM t', 'load.sql:1: frequency must come after the name'],
+    ['-- transaction: a (frequency: 50)\nSELECT a FROM t', 'is unclear'],
+    ['-- transaction: a, weight: 5\nSELECT a FROM t', 'is unclear'],
+    ['-- name: a, frequency: 10\nSELECT a FROM t', 'is unclear'],
+    ['SELECT a FROM t;\n-- Transaction ends', 'load.sql:2: the comment "Transaction ends" is unclear'],
+    ['-- transaction: a, frequency 45%\nSELECT a FROM t', 'frequency must be a number'],
+    ['-- rows: 10\nBEGIN; SELECT a FROM t', 'load.sql:1: rows must stand before a statement'],
+    ['SELECT a FROM t;\n-- frequency: 10', 'load.sql:2: frequency must stand before a statement'],
+    ['SELECT a FROM t; -- transaction: b\nSELECT b FROM t', 'on a line before the next transaction'],
+    ['-- transaction: a\n-- transaction: b\nSELECT a FROM t', 'load.sql:1: the transaction "a" has no statement'],
+    ['UPDATE t SET a <> $1', 'but found "<>"'],
+    ['TRUNCATE t, u', 'TRUNCATE in a workload is not supported'],
     ['-- rows: u=2\nSELECT a FROM t', 'load.sql:2: rows are given for "u"'],
     [
       '-- transaction: a\nSELECT a FROM t;\n-- transaction: a\nSELECT a FROM t',
@@ -157,7 +227,7 @@ describe('a script', () => {
 });
 
 describe('an export of pg_stat_statements', () => {
-  const EXPORT = 'calls,rows,query\n6,30,"SELECT a,\n b FROM t"\n\n3,0,COMMIT\n1,1,"SELECT 1,\n 2 FROM pg_class"\n';
+  const EXPORT = 'calls,rows,query\n6,30,"SELECT a,\n b FROM t"\n\n3,0,COMMIT\n1,1,"SELECT 1,\n 2 FROM nope"\n';
 
   test.each([',', ';', '\t'])('gives a transaction for each statement (%j)', async (delimiter) => {
     const { instance, skipped } = await read(EXPORT.replace(/(?<=^\w+|^\w+,\w+),/gm, delimiter));
@@ -212,6 +282,45 @@ describe('a schema', () => {
   });
 
   test.each([
+    [
+      'CREATE TABLE a (x int, y int); ALTER TABLE a ALTER COLUMN x TYPE varchar(900), ALTER y SET DEFAULT 1',
+      'a [] x:900 y:4',
+    ],
+    ['CREATE TABLE a (x int); ALTER TABLE a MODIFY x varchar(900), DROP INDEX i', 'a [] x:900', 'mysql'],
+    ['CREATE TABLE a (x int); CREATE TABLE b (x int); DROP TABLE IF EXISTS c, b CASCADE', 'a [] x:4'],
+    [
+      'CREATE TABLE a (x int); CREATE UNIQUE INDEX i ON a (x); ALTER TABLE a ADD CONSTRAINT p PRIMARY KEY USING INDEX i',
+      'a [x] x:4',
+    ],
+    ['CREATE TABLE a (x serial UNIQUE); CREATE TABLE b (LIKE a INCLUDING ALL)', 'a [x] x:4,b [x] x:4'],
+    ['CREATE TABLE a (x int PRIMARY KEY, KEY k ((lower(x)))); CREATE TABLE b LIKE a', 'a [x] x:4,b [x] x:4', 'mysql'],
+    ['CREATE TABLE a (key geometry(Point), index varchar(max), v vector(10), KEY k (v))', 'a [] key:32 index:32 v:40'],
+    ['CREATE TYPE pair AS (x int, y date); CREATE TABLE a OF pair (PRIMARY KEY (x))', 'a [x] x:4 y:4'],
+    ["CREATE TABLE 'f_data'(id INTEGER PRIMARY KEY)", 'f_data [id] id:4', 'sqlite'],
+    ["CREATE TABLE a (x int)\nIF OBJECT_ID('b') IS NULL CREATE TABLE b (y int)", 'a [] x:4,b [] y:4', 'transactsql'],
+  ])('follows %s', (text, expected, dialect) => expect(tablesOf(text, dialect).join()).toBe(expected));
+
+  test('has the views of mysqldump', async () => {
+    const schema = `CREATE TABLE t (a int, b int); /*!50001 CREATE VIEW w AS SELECT 1 AS a*/; /*!50001 DROP VIEW IF EXISTS w*/;
+      /*!50001 CREATE ALGORITHM=UNDEFINED */ /*!50013 DEFINER=\`root\`@\`localhost\` SQL SECURITY DEFINER */
+      /*!50001 VIEW w AS select t.a AS a from t where (t.b > 0) */;`;
+    expect(await accesses('SELECT a FROM w', { schema, dialect: 'mysql' })).toBe('t.a t.b /');
+  });
+
+  test('may declare the names of system columns', async () => {
+    const schema = 'CREATE TABLE box (xmin int, xmax int)';
+    expect(await accesses('SELECT xmax, ctid FROM box', { schema })).toBe('box.xmax /');
+  });
+
+  test.each(['MATERIALIZED VIEW', 'TABLE'])('tells why a %s made by a query gets no advice', async (kind) => {
+    const schema = `${SCHEMA} CREATE ${kind} m AS SELECT a FROM t`;
+    await expect(read('SELECT a FROM m', { schema })).rejects.toThrow('"m" stores the result of a query');
+  });
+
+  test.each([
+    ['CREATE TABLE a (x int, y int);\nALTER TABLE a DROP x', 'schema.sql:2: a schema that drops or renames'],
+    ['CREATE TABLE a (x int); ALTER TABLE a CHANGE x y int', 'a schema that drops or renames'],
+    ['CREATE TABLE `a` (x int)', 'names in backticks need a dialect'],
     ['SELECT 1', 'schema.sql:1: the schema has no CREATE TABLE'],
     ['\nCREATE TABLE t (a int, PRIMARY KEY (b))', 'schema.sql:2: the key of "t" names the unknown column "b"'],
     ['CREATE TABLE t (a int,\nA int)', 'schema.sql:2: the column "a" is defined twice'],

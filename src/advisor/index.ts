@@ -13,7 +13,8 @@ export { htmlReport } from './reports/html-report.js';
 export { textReport } from './reports/text-report.js';
 export type { DialectName } from './sql/dialects.js';
 export { measureWidths } from './sql/measure-widths.js';
-export { readSchema, type Schema } from './sql/schema.js';
+export { readSchema } from './sql/read-schema.js';
+export { type Schema } from './sql/schema.js';
 export type { Source } from './sql/split-script.js';
 export { readInstance, readWorkload, type Skipped, type Workload, type WorkloadOptions } from './sql/workload.js';
 

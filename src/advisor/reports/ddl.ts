@@ -22,8 +22,10 @@ class Names {
     { attributes }: Instance,
     private readonly schema?: Schema,
   ) {
-    const { tables = [], views = [] } = schema ?? {};
-    const others = [...tables, ...views, ...tables.flatMap(({ partitions }) => partitions)].map(({ name }) => name);
+    const { tables = [], views = [], derivedTables = [] } = schema ?? {};
+    const others = [...tables, ...views, ...derivedTables, ...tables.flatMap(({ partitions }) => partitions)].map(
+      ({ name }) => name,
+    );
     this.taken = new Set([...attributes.map(({ table }) => table), ...others].map(foldName));
     this.paths = new Map(tables.map(({ name, path }) => [name, name === path.at(-1) ? [name] : path]));
   }
@@ -32,10 +34,15 @@ class Names {
     return this.schema?.dialect.nameQuotes === '`' ? inBackticks(name) : quoteName(name);
   }
 
-  of(table: string): string {
-    return this.pathOf(table)
-      .map((part) => this.quote(part))
-      .join('.');
+  /** The table's own rows. */
+  rowsOf(table: string): string {
+    const only = this.schema?.tables.some(({ name, hasHeirs }) => hasHeirs && name === table) ? 'ONLY ' : '';
+    return (
+      only +
+      this.pathOf(table)
+        .map((part) => this.quote(part))
+        .join('.')
+    );
   }
 
   /** A free name in the table's schema. */
@@ -78,7 +85,7 @@ function tableStatements(
   const key = all.filter((attribute) => attribute.key);
   const named = new Map(fragments.map((fragment) => [fragment, names.beside(table, `_site${fragment.site}`)]));
   const statements = [...named].flatMap(([{ attributes }, name]) => {
-    const select = `SELECT ${columns(attributes)} FROM ${names.of(table)}`;
+    const select = `SELECT ${columns(attributes)} FROM ${names.rowsOf(table)}`;
     return [
       `CREATE TABLE ${name} AS\n  ${select} WHERE 1 = 0;`,
       ...(key.length > 0 ? [`ALTER TABLE ${name} ADD PRIMARY KEY (${columns(key)});`] : []),

@@ -2,17 +2,13 @@
 // scans after pruning are those that it needs.
 import { pruneColumns } from '../../optimizer/prune-columns.js';
 import type * as ast from '../../parser/ast.js';
-import { defineView, planStatement } from '../../planner/plan-statement.js';
+import { planStatement } from '../../planner/plan-statement.js';
 import { inputsOf } from '../../planner/plan-walk.js';
 import type { Environment } from '../../planner/scope.js';
-import { Catalog, type CatalogEntry } from '../../storage/catalog.js';
-import { plainTable } from '../../storage/table.js';
-import { groupBy } from '../../types/arrays.js';
-import { defined, internalError, PleatError, quoted, SqlState } from '../../types/errors.js';
-import { foldName } from '../../types/names.js';
-import { BOOLEAN } from '../../types/sql-type.js';
-import { DEFAULT_SCHEMAS, type Named, type Schema, type SchemaView } from './schema.js';
-import { type StatementReader, statementReader } from './statement-reader.js';
+import { defined } from '../../types/errors.js';
+import { outlineEnvironment } from './outline-environment.js';
+import type { Schema } from './schema.js';
+import { type StatementReader, statementReaders, withAnyReader } from './statement-reader.js';
 import type { Token } from './tokens.js';
 
 /** The columns of each table. A table may be touched for none of them. */
@@ -23,124 +19,59 @@ export interface Accesses {
   readonly writes: Columns;
 }
 
-/** The position that a parser's or the planner's message ends with. */
-export const POSITION = / \(line \d+, column \d+\)\n[^]*/;
+/** A write through a view changes none of the columns by which that chooses its rows. */
+function unfiltered(query: ast.Query): ast.Query {
+  const { body } = query;
+  if (body.kind === 'query') return { ...query, orderBy: [], body: unfiltered(body) };
+  return body.kind === 'select' ? { ...query, orderBy: [], body: { ...body, where: undefined } } : query;
+}
 
-/** It finds a name with or without its schema, where that is not ambiguous. */
-class LenientCatalog extends Catalog {
-  readonly known = new Map<string, CatalogEntry>();
-  /** Why a view is not among them. */
-  readonly problems = new Map<string, string>();
-  private readonly fullNames: ReadonlyMap<string, readonly Named[]>;
-  private readonly schemas: ReadonlySet<string>;
-
-  constructor(all: readonly Named[]) {
-    super();
-    this.fullNames = groupBy(all, ({ path }) => foldName(defined(path.at(-1))));
-    const schemas = all
-      .flatMap(({ path }) => path.slice(0, -1).map(foldName))
-      .filter((name) => !DEFAULT_SCHEMAS.includes(name));
-    this.schemas = new Set([...schemas, 'pg_catalog', 'information_schema']);
+function columnsOf(queries: readonly ast.Query[], environment: Environment, takesRows = false): Columns {
+  const found: Columns = new Map();
+  for (const query of queries) {
+    const pruned = pruneColumns(planStatement(query, environment).query);
+    const plans = [pruned, ...pruned.shared.values()].map(({ plan }) => plan);
+    for (const plan of plans) {
+      plans.push(...inputsOf(plan));
+      if (plan.kind !== 'scan') continue;
+      const { table } = plan;
+      const used = plan.columns.map(({ index }) => defined(table.columns[index]));
+      const names = (takesRows && used.length > 0 ? table.columns : used).map(({ name }) => name);
+      found.set(table.name, new Set([...(found.get(table.name) ?? []), ...names]));
+    }
   }
-
-  override get entries(): CatalogEntry[] {
-    return [...this.known.values()];
-  }
-
-  override find(name: string): CatalogEntry | undefined {
-    const key = this.keyOf(foldName(name));
-    const problem = this.problems.get(key);
-    if (problem)
-      throw new PleatError(SqlState.invalidObjectDefinition, `the view ${quoted(name)} cannot be read: ${problem}`);
-    return this.known.get(key);
-  }
-
-  private keyOf(name: string): string {
-    const dot = name.indexOf('.');
-    if (this.known.has(name) || (dot >= 0 && this.schemas.has(name.slice(0, dot)))) return name;
-    const bare = name.slice(dot + 1);
-    const [only, another] = this.fullNames.get(bare) ?? [];
-    return only && !another ? foldName(only.name) : bare;
-  }
+  return found;
 }
 
 export class AccessFinder {
-  private readonly catalog: LenientCatalog;
-  private readonly environment: Environment;
+  private readonly reading: Environment;
+  private readonly writing: Environment;
 
   private constructor(
-    { tables, views }: Schema,
-    private readonly read: StatementReader,
+    schema: Schema,
+    private readonly readers: readonly StatementReader[],
   ) {
-    const catalog = (this.catalog = new LenientCatalog([
-      ...tables,
-      ...tables.flatMap(({ partitions }) => partitions),
-      ...views,
-    ]));
-    const absent = (): never => {
-      throw internalError('an outline has no values');
-    };
-    const evaluate: Environment['evaluate'] = (expr) => (expr.kind === 'literal' ? expr.value : absent());
-    this.environment = { catalog, parameter: absent, describeFile: absent, evaluate, now: 0n };
-    for (const table of tables) {
-      const entry = plainTable(
-        table.name,
-        table.columns.map(({ name }) => ({ name, type: BOOLEAN, notNull: false })),
-      );
-      for (const { name } of [table, ...table.partitions]) catalog.known.set(foldName(name), entry);
-    }
-    for (const view of views) this.addView(view);
+    this.reading = outlineEnvironment(schema, readers);
+    this.writing = outlineEnvironment(schema, readers, unfiltered);
   }
 
   static async of(schema: Schema): Promise<AccessFinder> {
-    return new AccessFinder(schema, await statementReader(schema.dialect));
+    return new AccessFinder(schema, await statementReaders(schema));
   }
 
   /** The name in the schema of a table that is written as `name`. */
   tableNamed(name: string): string | undefined {
-    return this.catalog.find(name)?.name;
+    return this.reading.catalog.find(name)?.name;
   }
 
   accessesOf(tokens: readonly Token[]): Accesses {
-    const { reads, writes } = this.read(tokens);
-    const written = [...this.columnsOf(writes ? [writes] : [])].filter(([, columns]) => columns.size > 0);
-    return { reads: this.columnsOf(reads), writes: new Map(written) };
-  }
-
-  private addView({ name, columns, query: tokens }: SchemaView): void {
-    try {
-      const query = defined(this.read(tokens).reads[0]);
-      const nameOf = (text: string): ast.Name => ({ text, at: query.at });
-      const statement = {
-        kind: 'create view',
-        name: nameOf(name),
-        columns: columns.map(nameOf),
-        onExisting: 'replace',
-        query,
-        source: '',
-        at: query.at,
-      } as const;
-      this.catalog.problems.delete(foldName(name));
-      this.catalog.known.set(foldName(name), defineView(statement, this.environment));
-    } catch (error) {
-      if (!(error instanceof PleatError)) throw error;
-      this.catalog.problems.set(foldName(name), error.message.replace(POSITION, ''));
-    }
-  }
-
-  private columnsOf(queries: readonly ast.Query[]): Columns {
-    const found: Columns = new Map();
-    for (const query of queries) {
-      const pruned = pruneColumns(planStatement(query, this.environment).query);
-      const plans = [pruned, ...pruned.shared.values()].map(({ plan }) => plan);
-      for (const plan of plans) {
-        plans.push(...inputsOf(plan));
-        if (plan.kind !== 'scan') continue;
-        const columns = found.get(plan.table.name) ?? new Set();
-        for (const { index } of plan.columns) columns.add(defined(plan.table.columns[index]).name);
-        found.set(plan.table.name, columns);
-      }
-    }
-    return found;
+    return withAnyReader(this.readers, (read) => {
+      const { reads, writes, writesRows } = read(tokens);
+      const written = [...columnsOf(writes ? [writes] : [], this.writing, writesRows)];
+      return {
+        reads: columnsOf(reads, this.reading),
+        writes: new Map(written.filter(([, columns]) => columns.size > 0)),
+      };
+    });
   }
 }

@@ -1,105 +1,84 @@
 // A workload as SQL, whose comments name the transactions and give their statistics.
 import { quoted } from '../../types/errors.js';
+import { type Annotation, annotationsOf, figureOf, statementFigures } from './annotations.js';
 import type { Dialect } from './dialects.js';
-import { amountOf, type Entry } from './entry.js';
-import { type Source, sourceError, splitScript } from './split-script.js';
-import { isWord, type Token } from './tokens.js';
-
-const KEYS = 'transaction|frequency|repeat|rows';
-/** Without a colon, a line is an annotation only if it can be nothing else, so that prose may start with these words. */
-const ANNOTATION = new RegExp(
-  String.raw`^(?:@(?:${KEYS})\b|(?:${KEYS})\s*[:=]|transaction\s+\S+(?:,?\s+frequency\b.*)?$|(?:frequency|repeat|rows)\s+[\d.]+$)`,
-  'i',
-);
-const BEFORE_KEY = new RegExp(String.raw`(?:^|[\s,;]+)(?=@?(?:${KEYS})(?:\s*[:=]|\s+[\d.]+\s*(?:[,;]|$)))`, 'i');
-const PAIR = new RegExp(String.raw`^@?(${KEYS})\s*[:=]?\s*(.*?)[\s,;]*$`, 'i');
-
-interface Annotation {
-  readonly key: string;
-  readonly value: string;
-  readonly line: number;
-}
+import type { Entry } from './entry.js';
+import { type ScriptStatement, type Source, sourceError, splitScript } from './split-script.js';
+import { isWord } from './tokens.js';
 
 interface Group {
   readonly name: string;
+  readonly line: number;
   /** What ends it, beside the next name. */
   readonly endsWith: 'name' | 'commit' | 'statement';
   frequency?: number;
 }
 
-function annotationsOf({ text, line }: Token): Annotation[] {
-  return text.split('\n').flatMap((comment, i) => {
-    const words = comment.replace(/^\s*(--+|#|\/?\*+(?!\/))|\*\/$/g, '').trim();
-    return (ANNOTATION.test(words) ? words.split(BEFORE_KEY) : []).flatMap((pair) => {
-      const [, key, value = ''] = PAIR.exec(pair) ?? [];
-      return key ? [{ key: key.toLowerCase(), value, line: line + i }] : [];
-    });
-  });
+/** Refuses an order in which a figure could be meant for the transaction before. */
+function checkNames(
+  annotations: readonly Annotation[],
+  { comments, leading, line }: ScriptStatement,
+  file: string,
+): void {
+  for (const [i, annotation] of annotations.entries()) {
+    const before = annotations[i - 1];
+    if (annotation.key !== 'transaction') continue;
+    if (comments.indexOf(annotation.comment) >= leading)
+      throw sourceError(
+        file,
+        annotation.line,
+        `the statement on line ${line} must end with a semicolon, on a line before the next transaction`,
+      );
+    if (before && annotations[0]?.key !== 'transaction')
+      throw sourceError(file, before.line, `${before.key} must come after the name of its transaction`);
+  }
 }
 
 export function readAnnotatedScript({ text, file }: Source, dialect: Dialect): Entry[] {
   const entries: (Omit<Entry, 'transaction'> & { readonly group: Group })[] = [];
-  const names = new Set<string>();
-  const numberIn = (value: string, { key, line }: Annotation): number => {
-    const amount = amountOf(value);
-    if (amount === undefined)
-      throw sourceError(file, line, `${key} must be a number of 0 or more, not ${quoted(value)}`);
-    return amount;
-  };
-  const open = (name: string, endsWith: Group['endsWith'], line: number): Group => {
-    if (name === '') throw sourceError(file, line, 'the transaction has no name');
-    if (endsWith === 'name' && names.has(name))
-      throw sourceError(file, line, `the transaction ${quoted(name)} is given twice`);
-    let distinct = name;
-    while (names.has(distinct)) distinct += "'";
-    names.add(distinct);
-    return { name: distinct, endsWith };
+  const groups = new Map<string, Group>();
+  const open = (given: string, endsWith: Group['endsWith'], line: number): Group => {
+    if (given === '') throw sourceError(file, line, 'the transaction has no name');
+    if (endsWith === 'name' && groups.has(given))
+      throw sourceError(file, line, `the transaction ${quoted(given)} is given twice`);
+    let name = given;
+    while (groups.has(name)) name += "'";
+    const opened = { name, endsWith, line };
+    groups.set(name, opened);
+    return opened;
   };
 
   let group: Group | undefined;
   for (const statement of splitScript(text, dialect)) {
     const { tokens, line } = statement;
-    const annotations = statement.comments.flatMap(annotationsOf);
-    const inside = annotations.find(
-      (annotation) => annotation.key === 'transaction' && annotation.line > line && tokens.length > 0,
-    );
-    if (inside)
-      throw sourceError(
-        file,
-        inside.line,
-        `the statement on line ${line} must end with a semicolon before the next transaction`,
-      );
+    const annotations = annotationsOf(statement.comments, file);
+    checkNames(annotations, statement, file);
     const begins = isWord(tokens[0], 'begin', 'start');
+    const ends = isWord(tokens[0], 'commit', 'rollback', 'end') && !tokens.some((token) => isWord(token, 'to'));
     const unnamed = (): Group => open(`line ${line}`, begins ? 'commit' : 'statement', line);
-    const figures = { frequency: 1, rows: 1, rowsByTable: new Map<string, number>() };
+    const own = annotations.filter(({ key }) => key === 'rows' || key === 'repeat');
     for (const annotation of annotations) {
-      const { key, value } = annotation;
-      if (key === 'transaction') {
-        group = open(value, 'name', annotation.line);
-      } else if (key === 'frequency') {
-        group ??= unnamed();
-        if (group.frequency !== undefined)
-          throw sourceError(
-            file,
-            annotation.line,
-            `${quoted(group.name)} has a frequency already; for one statement, write "repeat: n"`,
-          );
-        group.frequency = numberIn(value, annotation);
-      } else if (key === 'repeat') {
-        figures.frequency = numberIn(value, annotation);
-      } else {
-        for (const part of value.split(/\s*,\s*|(?<=\d)\s+(?=\D\S*\s*=)/)) {
-          const [, table, count = part] = /^(.+?)(?:\s*[=:]\s*|\s+)(\S+)$/.exec(part) ?? [];
-          if (table) figures.rowsByTable.set(table.replaceAll('"', ''), numberIn(count, annotation));
-          else figures.rows = numberIn(count, annotation);
-        }
-      }
+      if (annotation.key === 'transaction') group = open(annotation.value, 'name', annotation.line);
+      if (annotation.key !== 'frequency') continue;
+      if (!group && (ends || tokens.length === 0)) own.push(annotation);
+      group ??= unnamed();
+      if (group.frequency !== undefined)
+        throw sourceError(
+          file,
+          annotation.line,
+          `${quoted(group.name)} has a frequency already; for one statement, write "repeat: n"`,
+        );
+      group.frequency = figureOf(annotation, file);
     }
     group ??= unnamed();
-    const ends = isWord(tokens[0], 'commit', 'rollback', 'end') && !tokens.some((token) => isWord(token, 'to'));
-    if (!begins && !ends && tokens.length > 0) entries.push({ ...figures, statement, group });
+    if (!begins && !ends && tokens.length > 0) entries.push({ ...statementFigures(own, file), statement, group });
+    else if (own[0])
+      throw sourceError(file, own[0].line, `${own[0].key} must stand before a statement that reads or writes`);
     if (group.endsWith === 'statement' || (ends && group.endsWith === 'commit')) group = undefined;
   }
+  const used = new Set(entries.map((entry) => entry.group));
+  const empty = [...groups.values()].find((named) => named.endsWith === 'name' && !used.has(named));
+  if (empty) throw sourceError(file, empty.line, `the transaction ${quoted(empty.name)} has no statement`);
   return entries.map(({ group: { name, frequency = 1 }, ...entry }) => ({
     ...entry,
     transaction: name,

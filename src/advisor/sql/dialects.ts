@@ -9,16 +9,24 @@ export interface Dialect {
   readonly hasBackslashes?: boolean;
   /** A name without quotes is stored in lower case. */
   readonly foldsNames?: boolean;
+  /** KEY and INDEX are never names of columns. */
+  readonly reservesKey?: boolean;
+  /** A statement may end without a semicolon. */
+  readonly needsNoSemicolons?: boolean;
+  /** Every table has them, and they take no room in a fragment. */
+  readonly systemColumns?: readonly string[];
 }
 
 const STANDARD = { nameQuotes: '"' };
 const BACKTICKS = { nameQuotes: '`', hasBackslashes: true };
+const MYSQL = { ...BACKTICKS, reservesKey: true };
 
 /** Pleat's own parser reads the first. The others have the names that node-sql-parser gives them. */
 const RULES = {
-  postgresql: { ...STANDARD, foldsNames: true },
-  ...{ mysql: BACKTICKS, mariadb: BACKTICKS, bigquery: BACKTICKS, hive: BACKTICKS, flinksql: BACKTICKS },
-  ...{ sqlite: { nameQuotes: '"`[' }, transactsql: { nameQuotes: '"[' } },
+  postgresql: { ...STANDARD, foldsNames: true, systemColumns: ['ctid', 'xmin', 'xmax', 'tableoid'] },
+  ...{ mysql: MYSQL, mariadb: MYSQL, bigquery: BACKTICKS, hive: BACKTICKS, flinksql: BACKTICKS },
+  sqlite: { nameQuotes: '"`[', systemColumns: ['rowid'] },
+  transactsql: { nameQuotes: '"[', reservesKey: true, needsNoSemicolons: true },
   ...{
     db2: STANDARD,
     redshift: { ...STANDARD, foldsNames: true },

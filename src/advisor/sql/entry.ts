@@ -3,7 +3,7 @@ import type { ScriptStatement } from './split-script.js';
 /** One statement of a workload, with its statistics. */
 export interface Entry {
   readonly transaction: string;
-  readonly statement: Omit<ScriptStatement, 'comments'>;
+  readonly statement: Pick<ScriptStatement, 'line' | 'tokens' | 'problem'>;
   /** How often it runs. */
   readonly frequency: number;
   /** The rows that it touches in a table, unless `rowsByTable` says otherwise. */

@@ -3,6 +3,7 @@ import type * as ast from '../../parser/ast.js';
 import { queryOf } from '../../parser/make-nodes.js';
 import { type Position, unsupported } from '../../types/errors.js';
 import {
+  distinctRows,
   functionTable,
   itemOf,
   mentioning,
@@ -63,7 +64,11 @@ class Converter {
         ? this.query(source)
         : queryOf({ kind: 'values', rows: [[this.outline([tree.values, set])]], at });
       const named = assigned([...set, ...listOf(tree.columns).map((column) => ({ column }))]);
-      return { reads: [values, ...conflict], writes: selecting([starOf(undefined, at), ...named], target) };
+      return {
+        reads: [values, ...conflict],
+        writes: selecting([starOf(undefined, at), ...named], target),
+        writesRows: true,
+      };
     }
     if (tree.type !== 'update' && tree.type !== 'delete')
       throw unsupported(`${String(tree.type).toUpperCase()} in a workload`);
@@ -80,6 +85,7 @@ class Converter {
         tree.type === 'update' ? assigned(set) : stars,
         this.from(sources.map((source) => ({ ...source, on: undefined, using: undefined }))),
       ),
+      writesRows: tree.type === 'delete',
     };
   }
 
@@ -88,7 +94,7 @@ class Converter {
     const tree = selectIn(given.select) ?? given;
     const operands: ast.Query[] = [];
     for (let part: Tree | undefined = tree; part; part = selectIn(part._next))
-      operands.push(this.select(part, part === tree && !part._next));
+      operands.push(this.select(part, (part === tree && !part._next) || part.parentheses_symbol === true));
     const tables = listOf(given.with ?? tree.with);
     const recursive = tables.some((table) => table.recursive === true);
     const common = tables.map(({ name, stmt, columns }) => ({
@@ -105,7 +111,7 @@ class Converter {
     return { ...queryOf(body), with: common };
   }
 
-  /** In a union, ORDER BY names the union's outputs. */
+  /** In a union, an ORDER BY outside brackets names the union's outputs. */
   private select(tree: Tree, isAlone: boolean): ast.Query {
     const { at } = this;
     const items = listOf(tree.columns).map((item): ast.SelectItem => {
@@ -116,17 +122,22 @@ class Converter {
         : ({ ...itemOf(this.outline(item.expr), name), alias: this.name(item.as) } as ast.SelectItem);
     });
     const sources = listOf(tree.from).filter(({ type }) => type !== 'dual');
-    const keys = this.mentions([tree.groupby, tree.having, tree.window, tree.qualify, isAlone && tree.orderby]);
+    const order = isAlone ? listOf(tree.orderby) : [];
+    const positions = [...listOf(treeOf(tree.groupby).columns), ...order.map(({ expr }) => treeOf(expr))]
+      .filter(({ type }) => type === 'number')
+      .map(({ value }): ast.Expression => ({ kind: 'number', text: String(value), at }));
+    const keys = [...positions, ...this.mentions([tree.groupby, tree.having, tree.window, tree.qualify, order])];
     const from = sources.length > 0 ? this.from(sources) : undefined;
     const select = {
       kind: 'select',
-      distinct: Boolean(textOf(tree.distinct)) && keys.length === 0,
+      distinct: false,
       items,
       from,
       where: this.outline(tree.where),
       at,
     } as const;
-    return withKeys(queryOf(select), keys);
+    const sorted = withKeys(queryOf(select), keys);
+    return textOf(treeOf(tree.distinct).type ?? tree.distinct) ? distinctRows(sorted) : sorted;
   }
 
   private from(sources: readonly Tree[]): ast.TableReference {
@@ -193,5 +204,7 @@ class Converter {
 }
 
 export function outlineForeign(tree: unknown, sql: string): Outline {
-  return new Converter({ text: sql, offset: 0 }).statement(listOf(tree)[0] ?? {});
+  const [statement = {}, another] = listOf(tree);
+  if (another) throw unsupported('a second statement without a semicolon before it');
+  return new Converter({ text: sql, offset: 0 }).statement(statement);
 }

@@ -3,7 +3,7 @@ import { quoteName } from '../../parser/quote.js';
 import { defined, PleatError, quoted, type SqlState } from '../../types/errors.js';
 import { foldName } from '../../types/names.js';
 import { invalid } from '../check-input.js';
-import { POSITION } from './accesses.js';
+import { POSITION } from './outline-environment.js';
 import type { Schema, SchemaTable } from './schema.js';
 
 async function measureTable(table: SchemaTable, db: Connection, present: ReadonlySet<string>): Promise<SchemaTable> {

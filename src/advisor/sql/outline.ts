@@ -9,10 +9,9 @@ export interface Outline {
   readonly reads: readonly ast.Query[];
   /** The columns that this reads are those that the statement writes. */
   readonly writes?: ast.Query;
+  /** It writes whole rows of those tables, even through a view of some columns. */
+  readonly writesRows?: boolean;
 }
-
-/** Those of PostgreSQL, which take no room in a fragment. */
-const SYSTEM_COLUMNS = ['ctid', 'xmin', 'xmax', 'tableoid'];
 
 export function mentioning(operands: readonly ast.Expression[], at: Position): ast.Expression {
   return { kind: 'or', operands: [...operands, { kind: 'boolean', value: false, at }], at };
@@ -26,15 +25,16 @@ export function starOf(table: ast.Name | undefined, at: Position): ast.Star {
   return { kind: 'star', table, exclude: [], at };
 }
 
-/** A subquery whose values are used. DISTINCT makes the planner keep them all. */
-export function valuesOf(query: ast.Query): ast.Expression {
+/** DISTINCT makes the planner keep all of the query's outputs. */
+export function distinctRows(query: ast.Query): ast.Query {
   const { at } = query;
   const from = { kind: 'derived', query, lateral: false, at } as const;
-  return {
-    kind: 'exists',
-    query: queryOf({ kind: 'select', distinct: true, items: [starOf(undefined, at)], from, at }),
-    at,
-  };
+  return queryOf({ kind: 'select', distinct: true, items: [starOf(undefined, at)], from, at });
+}
+
+/** A subquery whose values are used. */
+export function valuesOf(query: ast.Query): ast.Expression {
+  return { kind: 'exists', query: distinctRows(query), at: query.at };
 }
 
 /** `keys` are read whatever the query around it uses, as those of GROUP BY are. LIMIT makes the planner keep their sort. */
@@ -51,9 +51,12 @@ export function tableOf(name: ast.Name, alias?: ast.Alias): ast.TableReference {
 }
 
 /** A function in FROM, whose columns are those of its alias. */
-export function functionTable(args: ast.Expression, alias: ast.Alias): ast.TableReference {
+export function functionTable(args: ast.Expression, alias: ast.Alias, name = ''): ast.TableReference {
   const { at } = args;
-  const items = (alias.columns.length > 0 ? alias.columns : [alias.name]).map(({ text }) => itemOf(args, text));
+  const fields = /^jsonb?_each/i.test(name) ? ['key', 'value'] : /^jsonb?_array_elements/i.test(name) ? ['value'] : [];
+  const columns =
+    alias.columns.length > 0 ? alias.columns.map(({ text }) => text) : new Set([alias.name.text, ...fields]);
+  const items = Array.from(columns, (column) => itemOf(args, column));
   return {
     kind: 'derived',
     lateral: true,
@@ -76,9 +79,7 @@ function mentionsIn(part: unknown): ast.Expression[] {
   const node = part as ast.Expression;
   switch (node.kind) {
     case 'column':
-      return SYSTEM_COLUMNS.includes(foldName(node.name.text)) || foldName(node.table?.text ?? '') === 'excluded'
-        ? []
-        : [node];
+      return foldName(node.table?.text ?? '') === 'excluded' ? [] : [node];
     case 'exists':
       return [{ ...node, query: outlineQuery(node.query) }];
     case 'subquery':
@@ -110,7 +111,11 @@ function outlineFrom(from: ast.TableReference): ast.TableReference {
     case 'derived':
       return { ...from, query: outlineQuery(from.query) };
     case 'function':
-      return functionTable(outline(from.args, at), from.alias ?? { name: { text: from.name, at }, columns: [] });
+      return functionTable(
+        outline(from.args, at),
+        from.alias ?? { name: { text: from.name, at }, columns: [] },
+        from.name,
+      );
     case 'join':
       return {
         ...from,
@@ -144,17 +149,18 @@ function outlineBody(body: ast.QueryBody, order: readonly ast.Expression[] = [])
       const others = mentionsIn([keys, period, having, windows, qualify]);
       const select = {
         kind: 'select',
-        distinct: distinct && keys.length + others.length === 0,
+        distinct: false,
         items: body.items.map(outlineItem),
         from: body.from && outlineFrom(body.from),
         where: body.where && outline(body.where, at),
         at,
       } as const;
-      return withKeys(queryOf(select), [
+      const sorted = withKeys(queryOf(select), [
         ...order,
         ...keys.filter(({ kind }) => kind === 'number'),
         ...others.map((mention) => mentioning([mention], at)),
       ]);
+      return distinct && distinctOn.length === 0 ? distinctRows(sorted) : sorted;
     }
     default:
       throw unsupported(body.kind.toUpperCase(), at);
@@ -162,10 +168,10 @@ function outlineBody(body: ast.QueryBody, order: readonly ast.Expression[] = [])
 }
 
 export function outlineQuery(query: ast.Query): ast.Query {
-  const body = outlineBody(
-    query.body,
-    query.orderBy.map(({ expression }) => outlineKey(expression)),
-  );
+  const body = outlineBody(query.body, [
+    ...query.orderBy.map(({ expression }) => outlineKey(expression)),
+    ...mentionsIn([query.limit, query.offset]),
+  ]);
   return { ...body, with: query.with.map((table) => ({ ...table, query: outlineQuery(table.query) })) };
 }
 
@@ -187,6 +193,7 @@ function outlineChange(statement: ast.Update | ast.Delete): Outline {
   return {
     reads: [selecting(items, tables, where && outline(where, at))],
     writes: statement.kind === 'update' ? selecting(set, target) : selectAll(target),
+    writesRows: statement.kind === 'delete',
   };
 }
 
@@ -195,9 +202,15 @@ function outlineInsert({ table, alias, columns, query, onConflict, returning = [
   const set = onConflict?.kind === 'update' ? onConflict.assignments.map(({ column }) => column) : [];
   const conflict =
     onConflict && selecting([...columnItems([...onConflict.target, ...set]), itemOf(outline(onConflict, at))], target);
+  // The new row is at hand, so RETURNING reads only in its subqueries.
+  const returned = mentionsIn(returning);
+  const subqueries = returned.filter(({ kind }) => kind !== 'column').map((subquery) => itemOf(subquery));
+  const own = returned.filter(({ kind }) => kind === 'column').map((column) => itemOf(column));
+  const lookups = subqueries.length > 0 ? selecting(subqueries, target) : undefined;
   return {
-    reads: [query && outlineQuery(query), conflict].filter((read) => read !== undefined),
-    writes: selecting([starOf(undefined, at), ...columnItems(columns), ...returning.map(outlineItem)], target),
+    reads: [query && outlineQuery(query), conflict, lookups].filter((read) => read !== undefined),
+    writes: selecting([starOf(undefined, at), ...columnItems(columns), ...own], target),
+    writesRows: true,
   };
 }
 

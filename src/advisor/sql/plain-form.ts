@@ -1,7 +1,7 @@
 // Rewrites PostgreSQL's SQL into the part of it that Pleat parses, keeping every mention of a column. Types, operators and
 // values do not matter to the advisor, so casts go, every operator is a plus, and every value is an empty string.
 import { quoteName } from '../../parser/quote.js';
-import { Cursor, isGroup, isName, isSymbol, isWord, type Token, unquoted } from './tokens.js';
+import { Cursor, isGroup, isName, isSymbol, isWord, made, type Token, unquoted } from './tokens.js';
 
 const KEPT_SYMBOLS = ['=', ',', '.', '*', '+', '-'];
 const TYPE_ENDINGS = ['precision', 'varying', 'with time zone', 'without time zone'];
@@ -25,10 +25,6 @@ const LITERAL_TYPES = [
 const VALUE_WORDS = ['current_user', 'current_role', 'current_schema', 'current_catalog', 'session_user', 'localtime'];
 const LOCKS = ['for update', 'for share', 'for no key update', 'for key share'];
 const IDLE_PHRASES = ['overriding system value', 'overriding user value', 'with ordinality', 'variadic', 'symmetric'];
-
-function made(kind: Token['kind'], text: string, { line }: Token, items: Token[] = []): Token {
-  return { kind, text, line, items };
-}
 
 function isValue(token: Token | undefined): boolean {
   return token?.kind === 'string' || token?.kind === 'parameter';
@@ -106,7 +102,10 @@ export function plainForm(tokens: readonly Token[], isInCast = false): Token[] {
       kept.push(isWord(before, 'in') ? made('group', '(', token, [value]) : value);
     } else if (isName(token) && isSymbol(cursor.peek(1), '.') && isName(cursor.peek(2))) {
       kept.push(...plainPath(cursor.path(), kept, cursor.peek()));
-    } else if (cursor.accept('at time zone')) {
+    } else if (isSymbol(token, '.') && isGroup(before) && isName(cursor.peek(1))) {
+      // A field of a composite value.
+      cursor.position += 2;
+    } else if (cursor.accept('at time zone', 'overlaps')) {
       kept.push(made('symbol', '+', token));
     } else if (isWord(token, 'cast') && isGroup(cursor.peek(1))) {
       cursor.next();

@@ -2,6 +2,7 @@
 import { MAX_DEPTH } from '../../parser/token-grammar.js';
 import { defined, PleatError, SqlState } from '../../types/errors.js';
 import type { Dialect } from './dialects.js';
+import { startsStatement } from './statement-starts.js';
 import { isWord, type Token } from './tokens.js';
 
 export interface Source {
@@ -15,6 +16,8 @@ export interface ScriptStatement {
   readonly tokens: readonly Token[];
   /** Those before it, within it, and after it on its last line. */
   readonly comments: Token[];
+  /** How many of the comments stand before it. */
+  readonly leading: number;
   /** What keeps it from being read. */
   readonly problem?: string;
 }
@@ -33,18 +36,22 @@ function patternOf({ name, nameQuotes, hasBackslashes }: Dialect): RegExp {
   const escaped = (quote: string): string =>
     String.raw`${quote}[^${quote}\\]*(?:(?:\\[^]|${quote}${quote})[^${quote}\\]*)*${quote}`;
   const strings = hasBackslashes ? `${escaped("'")}|${escaped('"')}` : `[eE]${escaped("'")}|'[^']*(?:''[^']*)*'`;
+  // In PostgreSQL, ?|, ?& and <@ are operators.
+  const variable = String.raw`(?<![\w:\]])${name === 'postgresql' ? '(?!(?<=<)@)' : ''}[:@]@?[A-Za-z_]\w*`;
+  const parameter = String.raw`\$\d+|\?(?![|&](?![|&]))\d*|${variable}|(?<![\w)])%(?:\(\w+\))?s\b`;
+  const sending = String.raw`(?:g|gx|gset|aset)\b`;
   const kinds = {
-    // A backslash starts a command of psql.
-    space: String.raw`\s+|\\.*`,
+    // A backslash starts a command of psql. mysqldump puts its views in comments that MySQL runs.
+    space: String.raw`\s+|\\(?=;)|\\(?!${sending}).*${hasBackslashes ? String.raw`|/\*!500(?:01|13)\b|\*/(?!\*)` : ''}`,
     comment: String.raw`--.*|/\*[^]*?\*/${hasBackslashes ? '|#.*' : ''}`,
     string: String.raw`(?:[nNbBxX]|_\w+)?(?:${strings})|(?<tag>\$(?:[A-Za-z_]\w*)?\$)[^]*?\k<tag>`,
     name: Array.from(nameQuotes, (quote) => NAME_PATTERNS[quote]).join('|'),
-    parameter: String.raw`\$\d+|\?\d*|(?<![\w:\]])[:@]@?[A-Za-z_]\w*|(?<![\w)])%(?:\(\w+\))?s\b`,
+    parameter,
     number: String.raw`0x[\da-fA-F]+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?`,
-    end: name === 'transactsql' ? String.raw`;|^[gG][oO](?=[ \t]*$)` : ';',
+    end: name === 'transactsql' ? String.raw`;|^[gG][oO](?=[ \t]*$)` : String.raw`;|\\${sending}.*`,
     word: String.raw`[A-Za-z_\u00a1-\uffff][\w$\u00a1-\uffff]*`,
     unclosed: String.raw`['"\x60]|/\*`,
-    symbol: String.raw`::|[@#~^&|<>=!-]\?|\?[|&]|(?:(?!--|/\*)[+\-/<>=~!@#%^&|])+|[^]`,
+    symbol: String.raw`::|\?[|&]|(?:(?!--|/\*|${parameter})[+\-/<>=~!@#%^&|])+|[^]`,
   };
   return new RegExp(
     Object.entries(kinds)
@@ -76,11 +83,18 @@ export function splitScript(given: string, dialect: Dialect, firstLine = 1): Scr
   patterns.set(dialect.name, pattern);
   const statements: ScriptStatement[] = [];
   let [levels, comments, problem]: [Token[][], Token[], string?] = [[[]], []];
-  let [line, endLine] = [firstLine, 0];
+  // The first `settled` comments are the statement's, even if the next one starts without a semicolon.
+  let [line, endLine, leading, settled] = [firstLine, 0, 0, 0];
   const finish = (): void => {
     const tokens = defined(levels[0]);
     if (levels.length > 1) problem ??= 'a bracket is not closed';
-    statements.push({ line: tokens[0]?.line ?? line, tokens, comments, problem });
+    statements.push({
+      line: tokens[0]?.line ?? line,
+      tokens,
+      comments,
+      leading: tokens.length > 0 ? leading : comments.length,
+      problem,
+    });
     [levels, comments, problem, endLine] = [[[]], [], undefined, line];
   };
 
@@ -88,10 +102,23 @@ export function splitScript(given: string, dialect: Dialect, firstLine = 1): Scr
   for (let match; (match = pattern.exec(text));) {
     const { groups = {} } = match;
     const kind = defined(KINDS.find((name) => groups[name] !== undefined));
+    const token = { kind, text: match[0], line, items: [] } as Token;
+    if (
+      kind === 'word' &&
+      levels.length === 1 &&
+      startsStatement(token, defined(levels[0]), text, match.index, dialect)
+    ) {
+      const next = comments.splice(settled);
+      finish();
+      comments = next;
+    }
     const [tokens, level] = [defined(levels[0]), defined(levels.at(-1))];
+    if (tokens.length === 0) leading = comments.length;
     if (kind === 'unclosed') {
       level.push({ kind: 'symbol', text: match[0], line, items: [] });
       problem = `the ${match[0] === '/*' ? 'comment' : 'quote'} on line ${line} is not closed`;
+      if (match[0] === '`' && !dialect.nameQuotes.includes('`'))
+        problem = 'names in backticks need a dialect, such as mysql';
       break;
     } else if (kind === 'end') {
       if (tokens.length > 0) finish();
@@ -101,7 +128,7 @@ export function splitScript(given: string, dialect: Dialect, firstLine = 1): Scr
       }
     } else if (kind === 'comment') {
       const owner = tokens.length === 0 && line === endLine ? statements.at(-1)?.comments : comments;
-      owner?.push({ kind, text: match[0], line, items: [] });
+      owner?.push(token);
     } else if (match[0] === '(' || match[0] === '[') {
       const items: Token[] = [];
       if (levels.length > MAX_DEPTH) problem = `brackets nest more than ${MAX_DEPTH} levels deep`;
@@ -111,8 +138,9 @@ export function splitScript(given: string, dialect: Dialect, firstLine = 1): Scr
     } else if ((match[0] === ')' || match[0] === ']') && levels.length > 1) {
       levels.pop();
     } else if (kind !== 'space') {
-      level.push({ kind, text: match[0], line, items: [] });
+      level.push(token);
     }
+    if (kind !== 'space' && (kind !== 'comment' || line === tokens.at(-1)?.line)) settled = comments.length;
     line += text.slice(match.index, pattern.lastIndex).split('\n').length - 1;
   }
   if (defined(levels[0]).length + comments.length > 0) finish();

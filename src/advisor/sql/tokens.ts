@@ -9,6 +9,18 @@ export interface Token {
   readonly items: Token[];
   /** No space stands before the group, which for some parsers tells a call. */
   readonly isAttached?: boolean;
+  /** What the source has in the place of a token that was rewritten. */
+  readonly written?: string;
+}
+
+/** A token that stands in for `source`. */
+export function made(kind: Token['kind'], text: string, source: Token, items: Token[] = []): Token {
+  return { kind, text, line: source.line, items, written: source.written ?? source.text };
+}
+
+/** With all that is in brackets. */
+export function flattened(tokens: readonly Token[]): Token[] {
+  return tokens.flatMap((token) => [token, ...flattened(token.items)]);
 }
 
 export function isWord(token: Token | undefined, ...words: string[]): boolean {
@@ -90,11 +102,12 @@ export class Cursor {
 }
 
 /** SQL in which each token stands on its own line, counted from `firstLine`, so that a parser's errors point at the source. */
-export function render(tokens: readonly Token[], firstLine: number): string {
+export function render(tokens: readonly Token[], firstLine: number, byOffset?: Map<number, Token>): string {
   let [sql, line, isJoined] = ['', firstLine, true];
   const write = (token: Token): void => {
     const joins = isJoined || token.text === '.' || token.isAttached;
     sql += (token.line > line ? '\n'.repeat(token.line - line) : joins ? '' : ' ') + token.text;
+    byOffset?.set(sql.length - token.text.length, token);
     [line, isJoined] = [Math.max(line, token.line), token.text === '.' || token.kind === 'group'];
     token.items.forEach(write);
     if (token.kind === 'group') [sql, isJoined] = [sql + (token.text === '(' ? ')' : ']'), false];

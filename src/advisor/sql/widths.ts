@@ -40,6 +40,8 @@ export function typeOf(name: string, rest: readonly Token[], defined: ReadonlyMa
   if (['decimal', 'numeric', 'dec', 'number'].includes(name))
     return { width: !size ? 8 : size <= 9 ? 4 : size <= 18 ? 8 : 16, varies: false };
   if (name === 'bit' || name === 'varbit') return { width: Math.ceil((size || 1) / 8), varies: false };
+  if (size && (name === 'vector' || name === 'halfvec'))
+    return { width: size * (name === 'vector' ? 4 : 2), varies: false };
   if (!/char|binary|string/.test(name)) return defined.get(name) ?? { width: UNKNOWN_WIDTH, varies: true };
   return { width: size || (!isVarying && /^(n?char|character)$/.test(name) ? 1 : UNKNOWN_WIDTH), varies: true };
 }

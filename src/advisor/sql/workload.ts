@@ -3,13 +3,15 @@ import { groupBy, sumOf } from '../../types/arrays.js';
 import { defined, PleatError, quoted, SqlState } from '../../types/errors.js';
 import { checkInstance } from '../check-instance.js';
 import { type Attribute, idOf, type Instance, type Query } from '../instance.js';
-import { AccessFinder, type Columns, POSITION } from './accesses.js';
+import { AccessFinder, type Columns } from './accesses.js';
 import { readAnnotatedScript } from './annotated-script.js';
 import type { Entry } from './entry.js';
+import { POSITION } from './outline-environment.js';
 import type { Schema } from './schema.js';
 import type { Source } from './split-script.js';
+import { StatementKinds } from './statement-kinds.js';
 import { isStatistics, readStatistics } from './statement-statistics.js';
-import { isWord } from './tokens.js';
+import type { Token } from './tokens.js';
 
 export interface Skipped {
   readonly file: string;
@@ -31,12 +33,6 @@ export interface WorkloadOptions {
   readonly keepGoing?: boolean;
 }
 
-const UTILITIES = [
-  ...'begin start commit end rollback savepoint release set reset show use discard deallocate close lock listen notify unlisten'.split(
-    ' ',
-  ),
-  ...'create alter drop grant revoke comment analyze vacuum checkpoint reindex explain'.split(' '),
-];
 const MOST_PROBLEMS_SHOWN = 20;
 
 function attributesOf({ tables }: Schema): Pick<Instance, 'attributes' | 'wholeTables'> {
@@ -74,11 +70,14 @@ export function readInstance({ text, file }: Source, schema?: Schema): Instance 
   }
 }
 
-function queriesOf(entry: Entry, finder: AccessFinder, fallbacks: ReadonlyMap<string, string>): Query[] {
-  const { statement, frequency, rows, rowsByTable = [] } = entry;
-  if (statement.problem) throw new PleatError(SqlState.syntaxError, statement.problem);
-  if (isWord(statement.tokens[0], ...UTILITIES)) return [];
-  const { reads, writes } = finder.accessesOf(statement.tokens);
+function queriesOf(
+  entry: Entry,
+  work: readonly Token[],
+  finder: AccessFinder,
+  fallbacks: ReadonlyMap<string, string>,
+): Query[] {
+  const { frequency, rows, rowsByTable = [] } = entry;
+  const { reads, writes } = finder.accessesOf(work);
   const counts = new Map<string, number>();
   for (const [name, count] of rowsByTable) {
     const table = finder.tableNamed(name) ?? '';
@@ -110,15 +109,20 @@ export async function readWorkload(
   const isExport = isStatistics(source);
   const entries = (isExport ? readStatistics : readAnnotatedScript)(source, schema.dialect);
   const finder = await AccessFinder.of(schema);
+  const kinds = new StatementKinds(schema);
   // Counting rows reads no column, but needs some fragment.
   const fallbacks = new Map(schema.tables.map(({ name, key, columns }) => [name, key[0] ?? defined(columns[0]).name]));
   const total = sumOf(entries, ({ frequency }) => frequency);
   const skipped: Skipped[] = [];
   const read = entries.flatMap((entry) => {
-    const { line } = entry.statement;
+    const { line, tokens, problem } = entry.statement;
+    let work: readonly Token[] | undefined;
     const share = entry.frequency && entry.frequency / total;
     try {
-      const queries = queriesOf(entry, finder, fallbacks);
+      if (problem) throw new PleatError(SqlState.syntaxError, problem);
+      work = kinds.workOf(tokens);
+      const queries = work ? queriesOf(entry, work, finder, fallbacks) : [];
+      if (work && queries.length === 0) kinds.refuseOwnFunctions(work);
       if (queries.length === 0)
         skipped.push({ file, line, share, reason: 'it reads and writes no rows of the schema', isUnread: false });
       return queries.map((query) => ({ name: entry.transaction, query }));
@@ -126,7 +130,7 @@ export async function readWorkload(
       if (!(error instanceof PleatError)) throw error;
       skipped.push({
         file,
-        line: line + (error.line ?? 1) - 1,
+        line: (work?.[0]?.line ?? line) + (error.line ?? 1) - 1,
         share,
         reason: error.message.replace(POSITION, ''),
         isUnread: true,

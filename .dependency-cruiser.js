@@ -8,8 +8,9 @@ const MAY_IMPORT = {
   formats: ['types', 'kernels', 'platform'],
   planner: ['types', 'parser', 'storage', 'formats'],
   optimizer: ['types', 'parser', 'kernels', 'storage', 'planner'],
-  executor: ['types', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer'],
-  driver: ['types', 'parser', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer', 'executor'],
+  gpu: ['types', 'kernels', 'platform', 'storage', 'formats', 'planner'],
+  executor: ['types', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer', 'gpu'],
+  driver: ['types', 'parser', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer', 'gpu', 'executor'],
   advisor: ['types', 'parser', 'platform', 'storage', 'planner', 'optimizer', 'driver'],
   cli: ['types', 'parser', 'advisor', 'index.ts'],
 };

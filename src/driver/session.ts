@@ -1,6 +1,7 @@
 // One connection's settings and transaction. It runs one statement at a time.
 import { Scheduler } from '../executor/scheduling/scheduler.js';
 import type { WorkerPool } from '../executor/scheduling/worker-pool.js';
+import { residentsOf } from '../gpu/residents.js';
 import { Arena } from '../kernels/arena.js';
 import type * as ast from '../parser/ast.js';
 import { parseOne } from '../parser/parse.js';
@@ -9,7 +10,7 @@ import { Pins } from '../storage/buffer-pool.js';
 import type { Database, Transaction } from '../storage/database.js';
 import { blaming, PleatError, SqlState } from '../types/errors.js';
 import type { Watcher } from '../types/progress.js';
-import { formatSize, type Settings, settingName, withSetting } from '../types/settings.js';
+import { type Settings, settingName, showSetting, withSetting } from '../types/settings.js';
 import type { ConversionOptions } from './js-values.js';
 import type { ParameterSet } from './parameters.js';
 import { changeResult, type Result, textResult } from './result.js';
@@ -28,7 +29,8 @@ const MOST_FRESH_BYTES = 256 * 1024;
 const LIST_TABLES = 'SELECT table_name AS name FROM information_schema.tables ORDER BY 1';
 
 function writes(statement: ast.Statement): boolean {
-  return statement.kind === 'explain' ? statement.analyze && writes(statement.statement) : statement.kind !== 'query';
+  if (statement.kind === 'explain') return statement.analyze && writes(statement.statement);
+  return !['query', 'load', 'unload'].includes(statement.kind);
 }
 
 export class Session {
@@ -55,8 +57,7 @@ export class Session {
         return changeResult();
       case 'show': {
         const name = blaming(statement.name.at, () => settingName(statement.name.text));
-        const value = this.settings[name];
-        return textResult(name, [name === 'memory_limit' ? formatSize(Number(value)) : String(value)]);
+        return textResult(name, [showSetting(this.settings, name)]);
       }
       case 'show tables':
         return this.runInTransaction(parseOne('query', LIST_TABLES), parameters, watcher);
@@ -84,6 +85,7 @@ export class Session {
       return withSetting(this.settings, name, value ?? String(this.options.settings[name]));
     });
     this.database.budget.limit = this.settings.memory_limit;
+    residentsOf(this.database.pool).trim(this.settings.gpu_memory_limit);
   }
 
   private async runInTransaction(

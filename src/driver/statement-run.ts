@@ -23,6 +23,7 @@ import { columnZone, rowCount } from '../storage/statistics.js';
 import type { Table } from '../storage/table.js';
 import { internalError } from '../types/errors.js';
 import { changesTable, enforceConstraints, returnedRows } from './constraints.js';
+import { loadIntoGpu, residentColumns, unloadFromGpu } from './gpu-columns.js';
 import type { ConversionOptions } from './js-values.js';
 import type { ParameterSet } from './parameters.js';
 import { changeResult, queryResult, type Result, textResult } from './result.js';
@@ -73,12 +74,13 @@ export class StatementRun implements Runner {
   }
 
   async bind<T>(attempt: (environment: Environment) => T, extra?: Table): Promise<T> {
-    const { platform, arena, scheduler } = this.resources;
+    const { platform, arena, scheduler, pins } = this.resources;
     const environment: Environment = {
       catalog: extra ? this.catalog.with(extra) : this.catalog,
       now: this.now,
       parameter: (key) => this.parameters.bind(key),
       evaluate: (expr) => this.oracle.evaluate(expr),
+      residentColumns: () => residentColumns(this.catalog, pins.pool),
       describeFile: (request) => {
         const source = this.files.get(JSON.stringify(request));
         if (!source) throw new UnknownFile(request);
@@ -120,12 +122,12 @@ export class StatementRun implements Runner {
         return this.explain(statement.statement, statement.analyze);
       default:
         this.parameters.checkAllUsed();
-        await this.changeSchema(statement);
+        await this.command(statement);
         return undefined;
     }
   }
 
-  private async changeSchema(statement: ast.Statement): Promise<void> {
+  private async command(statement: ast.Statement): Promise<void> {
     if (statement.kind === 'create table')
       await this.store(await this.bind((environment) => defineTable(statement, environment)));
     else if (statement.kind === 'create view')
@@ -134,6 +136,8 @@ export class StatementRun implements Runner {
     else if (statement.kind === 'alter table') await alterTable(this, statement);
     else if (statement.kind === 'drop') await drop(this, statement);
     else if (statement.kind === 'reindex') await reindex(this, statement.name);
+    else if (statement.kind === 'load') await loadIntoGpu(statement, this.catalog, this.resources);
+    else if (statement.kind === 'unload') unloadFromGpu(statement, this.catalog, this.resources.pins.pool);
     else throw internalError(`${statement.kind} is for the session`);
   }
 

@@ -1,5 +1,6 @@
 // The state of one running query, and how streams of rows are drained into sinks.
 
+import { Placement } from '../gpu/placement.js';
 import type { Arena } from '../kernels/arena.js';
 import type { PhysicalPlan, PhysicalQuery } from '../optimizer/physical-plan.js';
 
@@ -171,6 +172,25 @@ export class Execution {
     const result = action();
     if (this.profile) addToCounters(this.profile.counters, id, 0, performance.now() - started);
     return result;
+  }
+
+  /** For one piece of a node's work that a GPU might do. */
+  placementOf({ id }: PhysicalPlan): Placement {
+    const { platform, settings, scheduler } = this.resources;
+    const placement = new Placement(platform, settings, () => {
+      scheduler.checkCancelled();
+    });
+    if (settings.gpu !== 'off')
+      this.profile?.placements.set(id, [...(this.profile.placements.get(id) ?? []), placement]);
+    return placement;
+  }
+
+  /** The node and those below it ran as part of a kernel above them, which knows only how many rows came out. */
+  noteFused(node: PhysicalPlan, rows: number): void {
+    if (!this.profile) return;
+    addToCounters(this.profile.counters, node.id, rows, 0);
+    this.profile.fused.add(node.id);
+    if ('input' in node) this.noteFused(node.input, rows);
   }
 
   /** Records a choice made while running, for EXPLAIN ANALYZE. A function is called when the query has ended. */

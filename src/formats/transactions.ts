@@ -23,11 +23,14 @@ export interface TransactionSource extends TransactionRequest {
 }
 
 /** A chunk's transactions: those of line i are `items[offsets[i]]` up to `items[offsets[i + 1]]`. */
-export interface CompressedRows {
+export interface ParsedChunk {
   readonly times: number;
   readonly offsets: number;
   readonly items: number;
   readonly count: number;
+  readonly lines: number;
+  /** The address of the first value that is no BIGINT, or 0. Nothing else holds if there is one. */
+  readonly fault: number;
 }
 
 /** The quote is a byte that UTF-8 never has. */
@@ -54,7 +57,7 @@ export async function describeTransactions(
 }
 
 /** Only digits, signs and separators stand before the fault in its line, so its column in bytes is that in characters. */
-function badValue(path: string, { start, end, firstLine }: CsvChunk, fault: number): PleatError {
+export function badValue(path: string, { start, end, firstLine }: CsvChunk, fault: number): PleatError {
   const before = heap.u8.subarray(start, fault);
   const column = before.length - Math.max(before.lastIndexOf(10), before.lastIndexOf(13));
   const rest = new TextDecoder().decode(heap.u8.slice(fault, Math.min(end, fault + LONGEST_SHOWN)));
@@ -72,12 +75,7 @@ function badValue(path: string, { start, end, firstLine }: CsvChunk, fault: numb
 }
 
 /** `counts` is what `countTransactions` found in the chunk. */
-export function convertChunk(
-  { path, temporal }: TransactionRequest,
-  chunk: CsvChunk,
-  counts: number,
-  arena: Arena,
-): CompressedRows {
+export function convertChunk(temporal: boolean, chunk: CsvChunk, counts: number, arena: Arena): ParsedChunk {
   const lines = wordAt(counts, TransactionField.Transactions);
   const times = temporal ? arena.allocate(lines * 8) : 0;
   const offsets = arena.allocate((lines + 1) * 4);
@@ -85,6 +83,5 @@ export function convertChunk(
   const items = arena.allocate(wordAt(counts, TransactionField.Items) * 8 + 64);
   kernels.convertTransactions(chunk.start, chunk.end, times, offsets, items, counts);
   const fault = wordAt(counts, TransactionField.Fault);
-  if (fault) throw badValue(path, chunk, fault);
-  return { times, offsets, items, count: wordAt(counts, TransactionField.Items) };
+  return { times, offsets, items, count: wordAt(counts, TransactionField.Items), lines, fault };
 }

@@ -23,6 +23,7 @@ export interface Measurement {
   readonly milliseconds: number;
   /** A choice that was only made as it ran. */
   readonly note?: string;
+  readonly usedDevice?: boolean;
 }
 
 const INFIX = new Map<string, string>([
@@ -208,11 +209,11 @@ function describe(node: PhysicalPlan, query: PhysicalQuery): string {
 export function explain(query: PhysicalQuery, measure: (node: PhysicalPlan) => Partial<Measurement>): string[] {
   const linesOf = (node: PhysicalPlan, indent: string): string[] => {
     const figures = [`estimated=${Math.round(query.estimatedRows(node))}`];
-    const { rows, milliseconds, note } = measure(node);
+    const { rows, milliseconds, note, usedDevice } = measure(node);
     if (milliseconds !== undefined) figures.push(`rows=${String(rows)}`, `time=${milliseconds.toFixed(2)}ms`);
     if (note) figures.push(note);
     return [
-      `${indent}${describe(node, query)}  (${figures.join(' ')})`,
+      `${indent}${describe(node, query)}${usedDevice ? ' [gpu]' : ''}  (${figures.join(' ')})`,
       ...childrenOf(node).flatMap((child) => linesOf(child, `${indent}  `)),
     ];
   };

@@ -1,6 +1,6 @@
 import { EOF, type IToken } from 'chevrotain';
 import { defined, PleatError, SqlState } from '../types/errors.js';
-import type { PlannedStatement, Statement } from './ast.js';
+import type { PlannedStatement, Residency, Statement } from './ast.js';
 import { WriteGrammar } from './write-grammar.js';
 import { Equals, Identifier, K, NumberLiteral, Semicolon, Word } from './tokens.js';
 
@@ -50,6 +50,7 @@ export class StatementGrammar extends WriteGrammar {
         { ALT: () => this.SUBRULE(this.transactionControl) },
         { ALT: () => this.SUBRULE(this.setting) },
         { ALT: () => this.SUBRULE(this.explain) },
+        { ALT: () => this.SUBRULE(this.residency) },
       ],
     }),
   );
@@ -68,6 +69,26 @@ export class StatementGrammar extends WriteGrammar {
   private readonly explain = this.RULE('explain', (): Statement => {
     const at = this.at(this.CONSUME(K.EXPLAIN));
     return { kind: 'explain', analyze: this.accept(0, K.ANALYZE), statement: this.SUBRULE(this.dataStatement), at };
+  });
+
+  private readonly residency = this.RULE('residency', (): Statement => {
+    const at = this.here();
+    const subject = (index: number): Pick<Residency, 'table' | 'columns'> => ({
+      table: this.subrule(index, this.tableName),
+      columns: this.option(index, () => this.subrule(index, this.nameList)),
+    });
+    return this.OR<Statement>([
+      {
+        ALT: () => ({ kind: this.phrase(0, [K.LOAD], 'load'), ...subject(0), at: this.phrase(0, [K.INTO, K.GPU], at) }),
+      },
+      {
+        ALT: () => ({
+          kind: this.phrase(1, [K.UNLOAD], 'unload'),
+          ...subject(1),
+          at: this.phrase(1, [K.FROM, K.GPU], at),
+        }),
+      },
+    ]);
   });
 
   private readonly transactionControl = this.RULE('transactionControl', (): Statement => {

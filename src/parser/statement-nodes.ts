@@ -130,6 +130,13 @@ export interface Copy extends Write<'copy'> {
   readonly options: readonly Argument[];
 }
 
+/** Copies columns to the GPU, or drops the copies. */
+export interface Residency extends Node<'load' | 'unload'> {
+  readonly table: Name;
+  /** Absent for all. */
+  readonly columns?: readonly Name[];
+}
+
 /** The statements that have a plan. */
 export type PlannedStatement = Query | Insert | Update | Delete | Copy | CreateFromQuery;
 
@@ -139,6 +146,7 @@ export type Statement =
   | CreateIndex
   | AlterTable
   | Drop
+  | Residency
   | (Node<'reindex'> & { readonly name: Name })
   | Node<'begin' | 'commit' | 'rollback' | 'show tables'>
   | (Node<'set'> & { readonly name: Name; readonly value?: string })

@@ -107,6 +107,21 @@ const VIEWS: Readonly<
           ]),
       ),
   ],
+  gpu_columns: [
+    `${TABLE} column_name #resident_segments #segments #bytes adapter`,
+    (_, { environment }) =>
+      environment
+        .residentColumns()
+        .map(({ table, column, segments, allSegments, bytes, adapter }) => [
+          ...PLACE,
+          table,
+          column,
+          segments,
+          allSegments,
+          bytes,
+          adapter,
+        ]),
+  ],
   indexes: [
     `${TABLE} index_name is_unique column_name #ordinal_position`,
     ({ tables }) =>

@@ -12,12 +12,23 @@ import type { Join, Relation } from './plan.js';
 import type { Timeline } from './temporal/timeline.js';
 
 /** What the planner needs from the connection. */
+/** A column of which the GPU holds some segments. */
+export interface ResidentColumn {
+  readonly table: string;
+  readonly column: string;
+  readonly segments: number;
+  readonly allSegments: number;
+  readonly bytes: number;
+  readonly adapter: string;
+}
+
 export interface Environment {
   readonly catalog: Catalog;
   parameter(key: number | string): Literal;
   describeFile(request: FileRequest): FileSource;
   /** The value of an expression that reads no column. */
   evaluate(expr: Expr): Value;
+  residentColumns(): readonly ResidentColumn[];
   /** When the statement began, in microseconds. */
   readonly now: bigint;
 }

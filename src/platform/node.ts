@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { parentPort, Worker } from 'node:worker_threads';
 import { openFile } from './node-files.js';
+import { GPU_ADVICE, openGpu } from './node-gpu.js';
 import type { Platform, Port, WorkerHandle, WorkerScript } from './platform.js';
 
 function spawnWorker<Sent, Received>(script: WorkerScript): WorkerHandle<Sent, Received> {
@@ -25,6 +26,8 @@ export const nodePlatform: Platform = {
   cores: availableParallelism(),
   openFile,
   spawnWorker,
+  openGpu,
+  gpuAdvice: GPU_ADVICE,
   yieldToEvents: () => setImmediate(),
 };
 

@@ -29,6 +29,10 @@ export interface Platform {
   /** Opens a file for reading from its start. A gzip file gives its contents. */
   openFile(path: string): Promise<InputFile>;
   spawnWorker<Sent, Received>(script: WorkerScript): WorkerHandle<Sent, Received>;
+  /** WebGPU's entry point, or the reason why there is none. It may give up early if only software could serve. */
+  openGpu(hardwareOnly: boolean): Promise<GPU | string>;
+  /** What a user can do if WebGPU has no adapter. */
+  readonly gpuAdvice: string;
   /** Lets timers, input and messages through. */
   yieldToEvents(): Promise<void>;
 }

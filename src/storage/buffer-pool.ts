@@ -15,6 +15,7 @@ interface Frame {
 /** Owns the memory of all table data. Snapshots share blocks, so it frees them by reachability. */
 export class BufferPool {
   private readonly frames = new Map<Block, Frame>();
+  private readonly listeners: ((block: Block) => void)[] = [];
 
   /** The bytes adopted since blocks were last freed. */
   freshBytes = 0;
@@ -40,6 +41,11 @@ export class BufferPool {
     defined(this.frames.get(block)).pins--;
   }
 
+  /** For those who keep copies of blocks. */
+  onFree(listener: (block: Block) => void): void {
+    this.listeners.push(listener);
+  }
+
   /** Frees every block that is neither pinned nor in `live`. */
   retainOnly(live: ReadonlySet<Block>): void {
     this.freshBytes = 0;
@@ -47,6 +53,7 @@ export class BufferPool {
       if (pins > 0 || live.has(block)) continue;
       kernels.free(this.budget.address, address);
       this.frames.delete(block);
+      for (const listener of this.listeners) listener(block);
     }
   }
 }

@@ -76,6 +76,11 @@ const SETTINGS = {
   reduce_bounds: toggle,
   /** An exact REDUCE that is estimated to take longer on one core is refused. */
   reduce_seconds: whole(1, 2 ** 31),
+  gpu: choice('auto', 'on', 'off'),
+  /** For the columns that stay on the device. */
+  gpu_memory_limit: size,
+  /** Under 'auto', an operator with fewer milliseconds of work than this never asks for a device. */
+  gpu_threshold: whole(0, 2 ** 31),
 };
 
 export type SettingName = keyof typeof SETTINGS;
@@ -105,6 +110,9 @@ export function defaultSettings(cores: number): Settings {
     reduce_method: 'auto',
     reduce_bounds: 'on',
     reduce_seconds: 300,
+    gpu: 'auto',
+    gpu_memory_limit: 512_000_000,
+    gpu_threshold: 5,
   };
 }
 
@@ -124,6 +132,10 @@ export function withSetting(settings: Settings, name: SettingName, text: string)
     SqlState.invalidParameterValue,
     `${name} must be ${SETTINGS[name].expected}, not ${quoted(text)}`,
   );
+}
+
+export function showSetting(settings: Settings, name: SettingName): string {
+  return SETTINGS[name] === size ? formatSize(Number(settings[name])) : String(settings[name]);
 }
 
 export function formatSize(bytes: number): string {

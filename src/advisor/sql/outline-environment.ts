@@ -84,7 +84,14 @@ export function outlineEnvironment(
     throw internalError('an outline has no values');
   };
   const evaluate: Environment['evaluate'] = (expr) => (expr.kind === 'literal' ? expr.value : absent());
-  const environment = { catalog, parameter: absent, describeFile: absent, evaluate, now: 0n };
+  const environment = {
+    catalog,
+    parameter: absent,
+    describeFile: absent,
+    residentColumns: () => [],
+    evaluate,
+    now: 0n,
+  };
   for (const table of tables) {
     const columns = table.columns.map(({ name }) => ({ name, type: BOOLEAN, notNull: false }));
     const entry = plainTable(table.name, columns);

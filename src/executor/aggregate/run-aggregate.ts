@@ -10,6 +10,7 @@ import { layOutRows, shapeOf } from '../rows/row-layout.js';
 import type { RowSourceSpec } from '../rows/row-source.js';
 import { runsInOrder, totalRows } from '../rows/row-store.js';
 import { Slots } from '../scheduling/scheduler.js';
+import { groupOnDevice } from './group-on-device.js';
 import type { Grouping, GroupTables } from './group-sink.js';
 import { FLAG_BYTES, partitionCount } from './merge-groups.js';
 import { feedKey, type State, StateLayout } from './states.js';
@@ -48,31 +49,13 @@ function distinctSets(node: Aggregate, main: Grouping): DistinctSet[] {
   return [...byFeed.values()].map((states, i) => distinctSet(node, main, states, i + 1));
 }
 
-export async function aggregateStreams(node: Aggregate, execution: Execution, arena: Arena): Promise<Stream[]> {
-  const { id, keys } = node;
-  const keyBytes = layOutRows(keys.map(shapeOf), 0, []).reserved;
-  const states = new StateLayout(keyBytes + FLAG_BYTES, keys.length > 0 ? 'groups' : 'all rows');
-  const results = node.aggregates.map((aggregate) => ({ column: aggregate.column, from: states.add(aggregate) }));
-  const layout = layOutRows(keys.map(shapeOf), states.end - keyBytes, []);
-  const main: Grouping = {
-    table: 0,
-    layout,
-    seed: 2 * id,
-    ranges: keys.every(({ range }) => range) ? keys.map(({ range }) => defined(range)) : undefined,
-    isArray: node.isArray,
-    keys: keys.map(({ expr }) => expr),
-    states: states.states,
-  };
+type Groups = Pick<RowSourceSpec, 'runs' | 'only'>;
+
+async function groupOnThreads(node: Aggregate, main: Grouping, execution: Execution, arena: Arena): Promise<Groups> {
+  const { id } = node;
   const slots = new Slots<GroupTables>(arena);
 
-  async function merge({
-    table,
-    layout,
-    ranges,
-    isArray,
-    seed,
-    states,
-  }: Grouping): Promise<Pick<RowSourceSpec, 'runs' | 'only'>> {
+  async function merge({ table, layout, ranges, isArray, seed, states }: Grouping): Promise<Groups> {
     const tables = slots.states.flatMap((state) => (state[table]?.store.rows ? [state[table]] : []));
     const runs = runsInOrder(tables.map(({ store }) => store));
     if (tables.length <= 1) return { runs };
@@ -95,8 +78,26 @@ export async function aggregateStreams(node: Aggregate, execution: Execution, ar
     const source = { kind: 'rows', node: NO_NODE, ...(await merge(grouping)), columns: fields } as const;
     await execution.drain([{ source, operators: [] }], { kind: 'groups', node: id, groupings: [regrouping] }, slots);
   }
+  return merge(main);
+}
 
-  const { runs, only } = await merge(main);
+export async function aggregateStreams(node: Aggregate, execution: Execution, arena: Arena): Promise<Stream[]> {
+  const { id, keys } = node;
+  const keyBytes = layOutRows(keys.map(shapeOf), 0, []).reserved;
+  const states = new StateLayout(keyBytes + FLAG_BYTES, keys.length > 0 ? 'groups' : 'all rows');
+  const results = node.aggregates.map((aggregate) => ({ column: aggregate.column, from: states.add(aggregate) }));
+  const layout = layOutRows(keys.map(shapeOf), states.end - keyBytes, []);
+  const main: Grouping = {
+    table: 0,
+    layout,
+    seed: 2 * id,
+    ranges: keys.every(({ range }) => range) ? keys.map(({ range }) => defined(range)) : undefined,
+    isArray: node.isArray,
+    keys: keys.map(({ expr }) => expr),
+    states: states.states,
+  };
+  const fromDevice = await groupOnDevice(node, main, execution, arena);
+  const { runs, only }: Groups = fromDevice ? { runs: fromDevice } : await groupOnThreads(node, main, execution, arena);
   const { stride } = layout;
   // Without keys, even no input makes a group.
   const groups = keys.length + runs.length > 0 ? runs : [{ address: arena.allocateZeroed(stride), count: 1, stride }];

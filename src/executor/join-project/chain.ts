@@ -12,6 +12,7 @@ import { estimateSize } from './estimate-size.js';
 import type { Factor, Loaded } from './load-factors.js';
 import { type Channel, compress, type Rows, type Steps } from './matrix.js';
 import { prepareProduct } from './prepare-product.js';
+import { productWaves } from './product-waves.js';
 
 /** The order matters only where the sizes differ by much, so a sample will do. */
 const SAMPLED_ENTRIES = 50_000;
@@ -91,8 +92,10 @@ export class Chain {
     const product = await execution.pace(node, prepareProduct(sides, request, execution.settings, first.arena));
     const arena = this.arena.child();
     const slots = new Slots<RowStore>(arena);
-    const size = { morsels: product.bounds.length - 1, rows: product.paths };
-    await execution.run(node, { kind: 'store product', product }, size, slots);
+    for await (const wave of productWaves(node, product, execution, first.arena)) {
+      const size = { morsels: wave.bounds.length - 1, rows: product.paths };
+      await execution.run(node, { kind: 'store product', product: wave }, size, slots);
+    }
     const factor: Factor = {
       arena,
       runs: slots.states.flatMap(({ runs }) => runs),

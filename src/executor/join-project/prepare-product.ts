@@ -39,6 +39,8 @@ export interface Product extends Request {
   /** The channel, if any, that is summed in the same walk and the same 32-bit counters that find the pairs. */
   readonly counted?: number;
   readonly heavy?: HeavyPart;
+  /** The heavy pairs of all the rows in `bounds`, where the device has found them. */
+  readonly listed?: readonly number[];
   /** The size of the join, without repeated rows. */
   readonly paths: number;
   /** The first row of each morsel, and the end of the last. */
@@ -51,6 +53,10 @@ const LEAST_MORSEL_PATHS = 20_000;
 const ESTIMATE_SHARE = 0.02;
 const ESTIMATE_COST = 30;
 const ROUGH_SKETCH_SIZE = 64;
+
+export function wantsOnlyPairs({ channels, countsKeys }: Request): boolean {
+  return channels.length === 0 && !countsKeys;
+}
 
 function greatestWeight(weights: number, rows: Rows): number {
   return weights ? kernels.measureWeights(Lane.Int, weights, entryCount(rows), 8, true) : 1;
@@ -83,7 +89,7 @@ export function* planProduct(
   settings: Settings,
   arena: Arena,
 ): Steps<Problem & { readonly split: Split }> {
-  const { channels, countsKeys } = request;
+  const { channels } = request;
   const isSymmetric = request.symmetry !== Symmetry.None;
   const left = withoutRare(allLeft, allRight, request);
   const right = isSymmetric ? left : withoutRare(allRight, allLeft, request);
@@ -91,7 +97,7 @@ export function* planProduct(
   const paths = kernels.countPaths(keys.leftDegrees, keys.rightDegrees, 0, 0, left.width);
   const problem = { left, right, keys, paths, isSymmetric };
   if (!channels.every(({ counts, lane }) => counts && lane === Lane.Int)) return { ...problem, split: ALL_LIGHT };
-  if (countsKeys || channels.length > 0) return { ...problem, split: chooseSplit(problem, settings) };
+  if (!wantsOnlyPairs(request)) return { ...problem, split: chooseSplit(problem, settings) };
   // Z only says how early the search for a first hit ends, so it is estimated only if the split depends on it.
   const splitAt = (distinctPairs: number): Split => chooseSplit({ ...problem, distinctPairs }, settings);
   const [few, many] = [splitAt(Math.max(left.count, right.count)), splitAt(paths)];

@@ -5,7 +5,7 @@ import { wordAt, writeRecord, writeWords } from '../../kernels/records.js';
 import { heap, kernels } from '../../kernels/runtime.js';
 import { defined } from '../../types/errors.js';
 import { fillTile } from './heavy-part.js';
-import type { Product } from './prepare-product.js';
+import { type Product, wantsOnlyPairs } from './prepare-product.js';
 
 /** Where a cursor stages its results: lists of ids, and of 64-bit totals. */
 export interface Staging {
@@ -39,11 +39,11 @@ export class ProductCursor implements Cursor {
     arena: Arena,
     private readonly walked: number,
   ) {
-    const { left, right, lists, split, symmetry, minimum, counted } = product;
+    const { left, right, lists, split, symmetry, minimum, counted, listed, bounds } = product;
     const capacity = STAGED_RESULTS + SPARE_RESULTS + right.count * (symmetry === Symmetry.Mirrored ? 2 : 1);
     this.ids = [arena.allocate(capacity * 4), arena.allocate(capacity * 4)];
     this.counts = arena.allocate(capacity * 8);
-    this.tile = arena.allocate(TILE_ROWS * split.columns.count * 4);
+    this.tile = listed ? 0 : arena.allocate(TILE_ROWS * split.columns.count * 4);
 
     const table: number[] = [];
     const positions: (number | undefined)[] = [];
@@ -78,6 +78,8 @@ export class ProductCursor implements Cursor {
       [ProductField.ChannelCount]: table.length / ChannelField.Size,
       [ProductField.Counters]: arena.allocateZeroed((right.count + SPARE_RESULTS) * 4),
       [ProductField.Tile]: this.tile,
+      [ProductField.Lists]: listed ? writeWords(arena, [...listed, 0]) : 0,
+      [ProductField.FirstListedRow]: defined(bounds[0]),
       [ProductField.OutRows]: defined(this.ids[0]),
       [ProductField.OutColumns]: defined(this.ids[1]),
       [ProductField.OutCounts]: this.counts,
@@ -86,12 +88,12 @@ export class ProductCursor implements Cursor {
   }
 
   open(morsel: number): void {
-    const { bounds, heavy, split, symmetry, channels, countsKeys } = this.product;
+    const { bounds, heavy, listed, split, symmetry } = this.product;
     const [first, last] = ([this.row, this.last] = [defined(bounds[morsel]), defined(bounds[morsel + 1])]);
-    if (!heavy || first >= split.rows.count) return;
+    if (!heavy || listed || first >= split.rows.count) return;
     const width = split.columns.count;
     const columns = symmetry === Symmetry.None ? width : last;
-    fillTile(heavy, { first, last, columns, width }, channels.length === 0 && !countsKeys, this.tile);
+    fillTile(heavy, { first, last, columns, width }, wantsOnlyPairs(this.product), this.tile);
   }
 
   next(): number | undefined {

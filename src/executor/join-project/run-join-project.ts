@@ -10,6 +10,7 @@ import { estimateSize } from './estimate-size.js';
 import { type Loaded, loadFactors } from './load-factors.js';
 import { compress, entryCount, type Rows } from './matrix.js';
 import { planProduct, prepareProduct, type Product, type Request } from './prepare-product.js';
+import { productWaves } from './product-waves.js';
 import type { ResultSourceSpec } from './result-source.js';
 import type { Split } from './thresholds.js';
 import { prepareTriangles, type Triangles } from './triangles.js';
@@ -44,18 +45,18 @@ function describeWork({ split, heavy, paths, symmetry }: Product, lightPaths: bi
   return `join=${paths} light paths=${lightPaths}${heavyWork}`;
 }
 
-function streamOf(
+function sourceOf(
   node: JoinProject,
   loaded: Loaded,
   work: ResultSourceSpec['work'],
   rows: number,
   walked = 0,
-): Stream[] {
+): ResultSourceSpec {
   const ends = node.ends.flatMap(({ domain, columns }, end) =>
     columns.map((column, position) => ({ column, end, position, domain: defined(loaded.domains[domain]) })),
   );
   const columns = [...ends, ...loaded.totals].filter(({ column }) => node.outputs.some(({ id }) => id === column.id));
-  const source = {
+  return {
     kind: 'join project',
     node: node.id,
     work,
@@ -63,8 +64,7 @@ function streamOf(
     rows,
     columns,
     walked,
-  } as const;
-  return [{ source, operators: [] }];
+  };
 }
 
 async function pairStreams(node: JoinProject, loaded: Loaded, execution: Execution, arena: Arena): Promise<Stream[]> {
@@ -74,12 +74,17 @@ async function pairStreams(node: JoinProject, loaded: Loaded, execution: Executi
   const product = await execution.pace(node, prepareProduct(sides, requestOf(node, loaded), settings, arena));
   // The scheduler wakes the workers at once only for much work, and a heavy path is next to none.
   const steps = product.paths - product.split.keys.weight + product.split.rows.count * product.split.columns.count;
-  if (!execution.isProfiled) return streamOf(node, loaded, product, steps);
+  const walked = execution.isProfiled ? resources.arena.allocateZeroed(8) : 0;
+  async function* sources(): AsyncGenerator<ResultSourceSpec> {
+    for await (const wave of productWaves(node, product, execution, arena))
+      yield sourceOf(node, loaded, wave, steps, walked);
+  }
+  const streams: Stream[] = [{ source: { kind: 'waves', waves: sources() }, operators: [] }];
+  if (!execution.isProfiled) return streams;
   const size = await resources.scheduler.pace(estimateSize(...sides, settings, arena));
-  const walked = resources.arena.allocateZeroed(8);
   const order = node.inputs.length > 2 ? ` order=${chain.order}` : '';
   execution.note(node, () => `${describeSplit(size, product.split)} ${describeWork(product, readI64(walked))}${order}`);
-  return streamOf(node, loaded, product, steps, walked);
+  return streams;
 }
 
 async function sizeStreams(node: JoinProject, loaded: Loaded, execution: Execution, arena: Arena): Promise<Stream[]> {
@@ -105,7 +110,9 @@ async function triangleStreams(
   const triangles: Triangles = await execution.pace(node, steps);
   const { degree, count } = triangles.heavy;
   execution.note(node, `threshold=${degree < Infinity ? degree : 'infinity'} heavy=${count} of ${second.count}`);
-  return streamOf(node, loaded, triangles, (entryCount(first) * entryCount(second)) / Math.max(second.count, 1));
+  execution.placementOf(node).decline('the device has no kernel for triangles');
+  const paths = (entryCount(first) * entryCount(second)) / Math.max(second.count, 1);
+  return [{ source: sourceOf(node, loaded, triangles, paths), operators: [] }];
 }
 
 const GOALS = { pairs: pairStreams, size: sizeStreams, triangles: triangleStreams };

@@ -17,7 +17,7 @@ const LISTING_COST = 3;
 /** A BatMap takes about ten bytes for an element. */
 const BATMAP_WORDS_PER_ELEMENT = 0.6;
 const BATMAP_INSERTION_COST = 60;
-/** A kernel that is asked for by name gets all the work that does not take it this many times longer. */
+/** A kernel that is asked for by name, or by `gpu = 'on'`, gets all the work that does not take it this many times longer. */
 const FORCED_BIAS = 16;
 /** So that memory follows the input. */
 const MOST_BYTES_PER_ENTRY = 32;
@@ -83,6 +83,11 @@ export function wordsFor(bits: number): number {
   return Math.ceil(bits / 128);
 }
 
+/** For so many pairs of sets with so many words, on one thread. */
+export function intersectionMilliseconds(pairs: number, words: number, anyWillDo: boolean): number {
+  return (pairs * (PAIR_COST + words * (anyWillDo ? TESTED_WORD_COST : COUNTED_WORD_COST))) / 1e6;
+}
+
 /** What the heavy part costs, and what it spares the light one. */
 function price(
   problem: Problem,
@@ -125,14 +130,15 @@ export function chooseSplit(problem: Problem, settings: Settings): Split {
     keyDegree,
   );
   const isFixed = valueDegree !== 'auto' || keyDegree !== 'auto';
+  const isForced = kernel !== 'auto' || settings.gpu === 'on';
   const columnCuts = valueCuts(right, valueDegree);
-  let [best, greatestGain] = [ALL_LIGHT, isFixed || kernel !== 'auto' ? -Infinity : 0];
+  let [best, greatestGain] = [ALL_LIGHT, isFixed || isForced ? -Infinity : 0];
   for (const rows of valueCuts(left, valueDegree)) {
     for (const columns of isSymmetric ? [rows] : columnCuts) {
       for (const cut of keyCuts) {
         const split = { rows, keys: cut, columns };
         const { cost, saved, fits } = price(problem, split, kernel === 'batmap');
-        const gain = saved * (kernel === 'auto' ? 1 : FORCED_BIAS) - cost;
+        const gain = saved * (isForced ? FORCED_BIAS : 1) - cost;
         if (gain > greatestGain && (fits || isFixed)) [best, greatestGain] = [split, gain];
       }
     }

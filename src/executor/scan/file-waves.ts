@@ -2,14 +2,11 @@
 import { type CsvChunk, CsvChunkReader } from '../../formats/csv-chunks.js';
 import { openTextFile } from '../../formats/text-file.js';
 import type { FileSource } from '../../formats/file-source.js';
-import { COUNTS_BYTES } from '../../formats/transactions.js';
 import type { Arena } from '../../kernels/arena.js';
-import { TransactionField } from '../../kernels/assembly/abi.js';
-import { wordAt } from '../../kernels/records.js';
 import type { FileScan } from '../../optimizer/physical-plan.js';
 import type { Execution, Resources } from '../execution.js';
 import type { SourceSpec } from '../pipeline.js';
-import { Slots } from '../scheduling/scheduler.js';
+import { readyTransactions } from './ready-transactions.js';
 
 const LARGEST_CHUNK = 8 * 1024 * 1024;
 /** Its items take up to four times the bytes of their text. */
@@ -62,17 +59,7 @@ export async function* fileWaves(node: FileScan, execution: Execution, arena: Ar
     }
     return;
   }
-  const counts = arena.allocate(execution.settings.threads * CHUNKS_PER_THREAD * COUNTS_BYTES);
-  let nextId = 0;
-  for await (const wave of chunkWaves(file, LARGEST_TRANSACTION_CHUNK, execution.resources, arena)) {
-    const counted = wave.map((chunk, i) => ({ ...chunk, counts: counts + i * COUNTS_BYTES }));
-    const size = { morsels: wave.length, rows: scan.rows };
-    await execution.run(node, { kind: 'count transactions', chunks: counted }, size, new Slots(arena));
-    const chunks = counted.map((chunk) => {
-      const firstId = nextId;
-      nextId += wordAt(chunk.counts, TransactionField.Transactions);
-      return { ...chunk, firstId };
-    });
+  const waves = chunkWaves(file, LARGEST_TRANSACTION_CHUNK, execution.resources, arena);
+  for await (const chunks of readyTransactions(node, file, waves, execution, arena))
     yield { ...scan, kind: 'transactions', file, chunks, morsels: chunks.length };
-  }
 }

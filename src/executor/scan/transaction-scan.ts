@@ -1,6 +1,6 @@
 // Parses chunks of a transaction file, one chunk to a morsel, and gives a row for each item.
 import type { CsvChunk } from '../../formats/csv-chunks.js';
-import { type CompressedRows, convertChunk, type TransactionSource } from '../../formats/transactions.js';
+import { badValue, convertChunk, type ParsedChunk, type TransactionSource } from '../../formats/transactions.js';
 import { Lane } from '../../kernels/assembly/abi.js';
 import { kernels } from '../../kernels/runtime.js';
 import { flatVector, type Vector, type Workspace } from '../../kernels/vector.js';
@@ -19,10 +19,13 @@ export interface CountTransactionsJob {
   readonly chunks: readonly CountedChunk[];
 }
 
+/** It is still to be converted, unless the device has done that. */
+export type ReadyChunk = CountedChunk | (CsvChunk & { readonly parsed: ParsedChunk });
+
 export interface TransactionScanSpec extends PrecutSpec<'transactions'> {
   readonly file: TransactionSource;
   readonly columns: readonly SourceColumn[];
-  readonly chunks: readonly (CountedChunk & { readonly firstId: number })[];
+  readonly chunks: readonly (ReadyChunk & { readonly firstId: number })[];
 }
 
 export function countTransactionsTask({ chunks }: CountTransactionsJob): Task {
@@ -35,7 +38,7 @@ export function countTransactionsTask({ chunks }: CountTransactionsJob): Task {
 export function transactionScan({ file, columns, chunks }: TransactionScanSpec, workspace: Workspace): Source {
   const arena = workspace.arena.child();
   const [lines, ids, times] = [workspace.list(), workspace.buffer(Lane.Int), workspace.buffer(Lane.Int)];
-  let rows: CompressedRows;
+  let rows: ParsedChunk;
   let [firstId, line, position] = [0, 0, 0];
   const read = (name: string, count: number): Vector => {
     if (name === 'item') return flatVector(Lane.Int, rows.items + position * 8, 0);
@@ -47,7 +50,8 @@ export function transactionScan({ file, columns, chunks }: TransactionScanSpec, 
     open(morsel) {
       const chunk = defined(chunks[morsel]);
       arena.reset();
-      rows = convertChunk(file, chunk, chunk.counts, arena);
+      rows = 'parsed' in chunk ? chunk.parsed : convertChunk(file.temporal, chunk, chunk.counts, arena);
+      if (rows.fault) throw badValue(file.path, chunk, rows.fault);
       [firstId, line, position] = [chunk.firstId, 0, 0];
     },
     next() {

@@ -199,6 +199,9 @@ export enum ProductField {
   CountedChannel,
   Counters,
   Tile,
+  /** In place of the tile: the addresses of lists of heavy pairs, ended by 0, and the row that they start with. */
+  Lists,
+  FirstListedRow,
   OutRows,
   OutColumns,
   OutCounts,

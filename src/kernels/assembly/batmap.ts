@@ -32,15 +32,18 @@ function codeOf(element: usize, table: usize, bits: u32): u8 {
   return <u8>((<u32>permute(element, table, bits)) >> (bits - CODE_BITS));
 }
 
-/** Lays the rows' maps out from address 0, and gives their bytes. Cuckoo insertion needs tables over twice the set. */
+/**
+ * Lays the rows' maps out from address 0, the last first, and gives their bytes. Cuckoo insertion needs tables over twice
+ * the set. No map is narrower than a later one, so that they are sorted by width as the rows are by length.
+ */
 export function sizeBatMaps(matrix: usize, rows: usize, places: usize, bits: u32, maps: usize): f64 {
   const offsets = field(matrix, RowsField.Offsets);
   let total: f64 = 0;
-  for (let row: usize = 0; row < rows; row++) {
+  let size = max<usize>(16, <usize>(1 << (bits - CODE_BITS)));
+  for (let row = rows; row-- > 0;) {
     let elements: usize = 0;
     for (let i = at(offsets, row); i < at(offsets, row + 1); i++)
       elements += usize(at(places, at(field(matrix, RowsField.Indexes), i)) != LIGHT);
-    let size = max<usize>(16, <usize>(1 << (bits - CODE_BITS)));
     while (size < 2 * elements + (elements >> 2) && size < <usize>(1 << bits)) size <<= 1;
     put(maps, 2 * row, <usize>(<u64>total));
     put(maps, 2 * row + 1, size);

@@ -27,6 +27,7 @@ export {
 export * from './key-filter';
 export { hashKeys } from './keys';
 export * from './like';
+export { leastHeavyCounts } from './listed-pairs';
 export * from './parse';
 export * from './rows';
 export * from './segment-filter';

@@ -1,6 +1,7 @@
 // The rows of a product of sparse matrices. A path (row, key, column) is heavy if all three are, and then the tile has
 // counted it; every other path is walked here. So the parts are disjoint, and each row is finished on its own.
 import { ChannelField, Lane, LIGHT, ProductField, RowsField, Symmetry, TILE_ROWS } from './abi';
+import { addListedRow } from './listed-pairs';
 import { at, field, put, setField, weightAt } from './scalars';
 
 /** A call returns after about so many paths, so that it can be interrupted. */
@@ -80,8 +81,8 @@ function walkRow(product: usize, row: usize, reached: usize, channel: usize, lis
 
 /** Whether the row has so many paths that looking at every counter is quicker than listing those in use. */
 function isDense(product: usize, row: usize, columns: usize): bool {
-  if (row < field(product, ProductField.HeavyRows) && field(product, ProductField.HeavyColumns) > columns >> 2)
-    return true;
+  const hasTile = row < field(product, ProductField.HeavyRows) && !field(product, ProductField.Lists);
+  if (hasTile && field(product, ProductField.HeavyColumns) > columns >> 2) return true;
   const left = field(product, ProductField.Left);
   const starts = field(field(product, ProductField.Right), RowsField.Offsets);
   const offsets = field(left, RowsField.Offsets);
@@ -245,9 +246,11 @@ function multiplyRow(product: usize, row: usize, staged: usize): usize {
   const minimum = field(product, ProductField.Minimum);
   const columns = min(field(product, ProductField.Columns) - 1, lastColumnOf(product, row)) + 1;
   const hasLightPaths = field(product, ProductField.Right) != 0;
-  const dense = !hasLightPaths || isDense(product, row, columns);
+  const isListed = field(product, ProductField.Lists) != 0;
+  const dense = hasLightPaths ? isDense(product, row, columns) : !isListed;
   let size = hasLightPaths ? countLightPaths(product, row, reached, dense) : 0;
-  if (row < field(product, ProductField.HeavyRows)) size = addTileRow(product, row, dense ? 0 : reached, size);
+  if (isListed) size = addListedRow(product, row, dense ? 0 : reached, size);
+  else if (row < field(product, ProductField.HeavyRows)) size = addTileRow(product, row, dense ? 0 : reached, size);
   const isTested = dense && !field(product, ProductField.ChannelCount);
   if (dense) size = listCounters(counters, columns, isTested ? minimum : 1, reached);
   if (minimum > 1 && !isTested) size = keepFrequent(product, reached, size);

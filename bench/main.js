@@ -4,6 +4,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { runAdvisor } from './advisor/suite.js';
 import { runCorpus } from './corpus/suite.js';
 import { runEndurance } from './endurance.js';
+import { runGpu } from './gpu.js';
 import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
 import { PARTS, runTemporal } from './temporal/suite.js';
@@ -63,6 +64,15 @@ program
   .option('--seeds <count>', 'of the heuristic, for each random instance', positive, 4)
   .action(async (options) => {
     if (!(await runAdvisor(options))) process.exitCode = 1;
+  });
+
+program
+  .command('gpu')
+  .description('each WebGPU kernel beside its twin on the CPU')
+  .option('--scale <factor>', 'of the work; a graphics card needs 30 or so to show itself', positive, 1)
+  .option('--runs <count>', 'timed runs of each query', positive, 3)
+  .action(async (options) => {
+    if (!(await runGpu(options))) process.exitCode = 1;
   });
 
 program

@@ -5,7 +5,7 @@ import { asTexts, openReference } from './support/duckdb.js';
 import { database, rowsOf } from './support/fixtures.js';
 import { RandomAnalytics } from './support/random-analytics.js';
 import { RandomSql } from './support/random-sql.js';
-import { setStatements, SETTINGS_MATRIX } from './support/settings-matrix.js';
+import { runnableSettings, setStatements } from './support/settings-matrix.js';
 
 const SEEDS = Array.from({ length: Number(process.env.PLEAT_SEEDS ?? 24) }, (_, seed) => seed);
 const QUERIES_PER_SEED = 30;
@@ -19,7 +19,7 @@ test.each(SEEDS)('random queries agree for seed %i', async (seed) => {
   onTestFinished(reference.close);
   await reference.exec(setUp);
   const engines = [];
-  for (const [name, settings] of SETTINGS_MATRIX)
+  for (const [name, settings] of await runnableSettings())
     engines.push([name, await database(setStatements(settings) + setUp, { decimals: 'string' })]);
 
   let compared = 0;

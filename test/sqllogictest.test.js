@@ -2,9 +2,11 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { pleat, temporaryFile } from './support/fixtures.js';
+import { needGpu } from './support/gpu.js';
 import { SETTINGS_MATRIX } from './support/settings-matrix.js';
 
-test.each(SETTINGS_MATRIX)('the files in sqllogictest/ pass with %s', async (_, settings) => {
+test.for(SETTINGS_MATRIX)('the files in sqllogictest/ pass with %s', async ([, settings], context) => {
+  if (settings.gpu) await needGpu(context);
   const flags = Object.entries(settings).flatMap(([name, value]) => ['--set', `${name}=${value}`]);
   const { stdout, status } = await pleat(['sqllogictest', ...flags, 'sqllogictest']);
   expect(stdout).toMatch(/^[1-9]\d* passed, 0 failed, 0 skipped\n$/);

@@ -5,7 +5,7 @@ import { Random } from '../bench/random.js';
 import { asTexts, openReference } from './support/duckdb.js';
 import { database, rowsOf } from './support/fixtures.js';
 import { AGGREGATES, instants, spans } from './support/plain-temporal.js';
-import { SETTINGS_MATRIX, setStatements } from './support/settings-matrix.js';
+import { runnableSettings, setStatements } from './support/settings-matrix.js';
 import { sharedData } from './support/shared-data.js';
 
 const SEEDS = Array.from({ length: Number(process.env.PLEAT_SEEDS ?? 24) }, (_, seed) => seed);
@@ -26,9 +26,10 @@ function randomRows(random, hasOpenEnds) {
   });
 }
 
-function databaseOf(rows, seed) {
+async function databaseOf(rows, seed) {
+  const matrix = await runnableSettings();
   const literal = (value) => (typeof value === 'string' ? `'${value}'` : String(value));
-  return database(`${setStatements(SETTINGS_MATRIX[seed % SETTINGS_MATRIX.length][1])}
+  return database(`${setStatements(matrix[seed % matrix.length][1])}
     CREATE TABLE given (k TEXT, s INTEGER, e INTEGER, v INTEGER, w INTEGER, t TEXT);
     INSERT INTO given VALUES ${rows.map((row) => `(${Object.values(row).map(literal)})`)};
     CREATE TABLE r AS SELECT *, v * 0.1 AS d, v / 8e0 AS f FROM given`);

@@ -21,6 +21,7 @@ export type Prices = Demand;
 
 const MOVED_BYTES = 2 ** 22;
 const VECTORS = 4 * STRETCH;
+const LEAST_ROWS = 64;
 const MOST_ROWS = 1024;
 const LONG_ENOUGH_MILLISECONDS = 2;
 
@@ -66,8 +67,9 @@ export async function calibrate(device: Device): Promise<Prices> {
   const down = await net(async (scope) =>
     (await scope.download(scope.allocate(bytes.length), bytes.length / 4)).slice(),
   );
-  const vectors = Math.min(VECTORS, Math.floor(device.largestBinding / (64 * 16)));
-  for (let rows = 64; ; rows *= 2) {
+  const fewest = Math.min(LEAST_ROWS, Math.floor(Math.sqrt(device.largestBinding / 4)));
+  const vectors = Math.min(VECTORS, Math.floor(device.largestBinding / (fewest * 16)));
+  for (let rows = fewest; ; rows *= 2) {
     const milliseconds = await net((scope) => multiplyZeros(scope, rows, vectors));
     const canGrow = rows < MOST_ROWS && 2 * rows * Math.max(vectors * 16, 2 * rows * 4) <= device.largestBinding;
     if (canGrow && milliseconds < LONG_ENOUGH_MILLISECONDS) continue;

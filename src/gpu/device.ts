@@ -20,7 +20,7 @@ export function factsOf({ info }: GPUAdapter): AdapterFacts {
   const { vendor, architecture, device, description, isFallbackAdapter } = info;
   const parts = [vendor, architecture, device].filter(Boolean);
   return {
-    name: parts.join(' ') || description || 'unnamed',
+    name: parts.join(' ').replace(/-$/, '') || description || 'unnamed',
     isSoftware: isFallbackAdapter || SOFTWARE.test([...parts, description].join(' ')),
   };
 }

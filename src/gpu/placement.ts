@@ -32,7 +32,7 @@ export function noDevice(purpose: string, absence: string): PleatError {
   return new PleatError(SqlState.objectNotInPrerequisiteState, `${purpose} needs a WebGPU device, but ${absence}`);
 }
 
-export function deviceFailed(fault: DeviceFault): PleatError {
+export function deviceFailed(fault: Error): PleatError {
   return new PleatError(SqlState.systemError, `the GPU failed: ${fault.message}`, undefined, { cause: fault });
 }
 

@@ -8,12 +8,15 @@ export const GPU_ADVICE =
 /** Linux has one of these for any graphics card, under WSL too. */
 const CARD_FILES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg', '/dev/mali0'];
 
+/** With that extension, SwiftShader compiles a store for each word of workgroup memory, which takes it seconds. */
+const DAWN_FLAGS = ['disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension'];
+
 /** It also keeps Dawn's instance alive, which its devices need. */
 let dawn: Promise<GPU | string> | undefined;
 
 async function loadDawn(): Promise<GPU | string> {
   try {
-    return (await import('webgpu')).create([]);
+    return (await import('webgpu')).create(DAWN_FLAGS);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     return code === 'ERR_MODULE_NOT_FOUND'

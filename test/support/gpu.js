@@ -8,7 +8,8 @@ let found;
 export function realGpu() {
   return (found ??= import('webgpu')
     .then(async ({ create }) => {
-      const gpu = create([]);
+      // As in src/platform/node-gpu.ts.
+      const gpu = create(['disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension']);
       return (await gpu.requestAdapter()) ? gpu : undefined;
     })
     .catch(() => undefined));

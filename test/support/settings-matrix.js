@@ -1,4 +1,6 @@
 // Every fast path switched off or forced in turn. Answers must not change.
+import { realGpu } from './gpu.js';
+
 const TINY = { vector_size: 3, row_group_size: 8 };
 const THREADS = { threads: 3, parallel_threshold: 0 };
 
@@ -23,10 +25,17 @@ const MATRIX = {
   'build left': { build_side: 'left', range_joins: 'on', vector_size: 16, row_group_size: 32 },
   'build right': { build_side: 'right', vector_size: 1, join_project: 'off' },
   'join-project': { join_project: 'on', heavy_value_degree: 2, heavy_key_degree: 3, vector_size: 5, ...THREADS },
+  gpu: { gpu: 'on', join_project: 'on', row_group_size: 40 },
 };
 
 /** Pairs of a name and the settings. */
 export const SETTINGS_MATRIX = Object.entries(MATRIX);
+
+/** Without those that need an adapter, where there is none. The test of the sqllogictest files reports that. */
+export async function runnableSettings() {
+  const hasAdapter = (await realGpu()) !== undefined;
+  return SETTINGS_MATRIX.filter(([, { gpu }]) => hasAdapter || !gpu);
+}
 
 export function setStatements(settings) {
   return Object.entries(settings)

@@ -1,11 +1,10 @@
 // Runs a scan's kernel over row groups, and adds up the totals of its batches.
 import type { Value } from '../../types/value.js';
 import { DeviceFault } from '../faults.js';
-import { WORKGROUP_WORDS } from '../kernel.js';
 import type { Residents } from '../residents.js';
 import type { Scope, Work } from '../work.js';
 import { batchesOf, type Part, type ScanGroup, stageBatch } from './scan-batches.js';
-import { checkGroupCount, groupCount, type ScanProgram, TILE_ROWS } from './scan-program.js';
+import { checkGroupCount, groupCount, MOST_COPIES, type ScanProgram, TILE_ROWS } from './scan-program.js';
 
 export interface FinishedGroup {
   readonly keys: readonly Value[];
@@ -17,8 +16,6 @@ export interface FinishedGroup {
 export const LARGEST_BATCH = 2 ** 26;
 /** Operations on rows. It keeps a dispatch short, and a count within its word. */
 const MOST_STEPS_PER_DISPATCH = 2 ** 28;
-/** One for each lane that runs in step with the others. */
-const MOST_COPIES = 32;
 
 async function runBatch(
   program: ScanProgram,
@@ -26,7 +23,7 @@ async function runBatch(
   scope: Scope,
   { residents, budget }: { residents: Residents; budget: number },
 ): Promise<Uint32Array> {
-  const { kernel, digits, groupWords, rounds } = program;
+  const { kernel, digits, groupWords, gatheredWords, rounds } = program;
   const constants = [...program.constants];
   for (const { sizeAt, values } of digits) constants[sizeAt] = values.length;
   const groups = groupCount(digits);
@@ -37,7 +34,7 @@ async function runBatch(
     totals: scope.allocate(groups * groupWords * 4),
     firstPart: constants.length,
     groups,
-    copies: Math.min(Math.floor(WORKGROUP_WORDS / copyWords), MOST_COPIES),
+    copies: Math.min(Math.floor(gatheredWords / copyWords), MOST_COPIES),
     copyWords,
   };
   const longest = parts.reduce((most, { count }) => Math.max(most, count), 0);

@@ -1,6 +1,5 @@
 // The fixed part of every scan kernel: reading stored values, and adding to totals.
 import { INT64 } from '../int64.js';
-import { WORKGROUP_WORDS } from '../kernel.js';
 
 /** A part of a row group is described in `facts`: its rows, where its deleted bits are or 0, and then each input. */
 export const PART_WORDS = 2;
@@ -65,10 +64,9 @@ const OPERATORS = /* wgsl */ `
 
   fn remainder(a: i32, b: i32) -> i32 { return a - quotient(a, b) * b; }`;
 
-// Totals gather in the workgroup's memory if they fit, in several copies so that lanes seldom meet on a word, and are then
-// added to those of the dispatch. Zero is neutral for all of them.
+// Totals gather in the workgroup's array `gathered` if they fit, in several copies so that lanes seldom meet on a word, and
+// are then added to those of the dispatch. Zero is neutral for all of them.
 const TOTALS = /* wgsl */ `
-  var<workgroup> gathered: array<atomic<u32>, ${WORKGROUP_WORDS}>;
   var<private> isGathering: bool;
   var<private> ownCopy: u32;
 

@@ -4,7 +4,7 @@ import type { ColumnZone } from '../../storage/statistics.js';
 import { typeName } from '../../types/sql-type.js';
 import type { Value } from '../../types/value.js';
 import { Unsuitable } from '../faults.js';
-import { kernel, type Kernel, LANES } from '../kernel.js';
+import { kernel, type Kernel, LANES, WORKGROUP_WORDS } from '../kernel.js';
 import { counter, type DeviceMeasure, type Measure, translateMeasure } from './measures.js';
 import { INPUT_WORDS, PART_WORDS, SCAN_LIBRARY } from './scan-library.js';
 import { allOf, ALWAYS, isTrue, valueAs } from './terms.js';
@@ -13,6 +13,8 @@ import { type Input, onlyTextColumnOf, Translator } from './translator.js';
 export const MOST_GROUPS = 4096;
 /** The rows that one workgroup takes. */
 export const TILE_ROWS = 8192;
+/** Of the totals in a workgroup: one for each lane that runs in step with the others. */
+export const MOST_COPIES = 32;
 
 /** A group's number has a digit for each key. */
 export interface Digit {
@@ -38,6 +40,8 @@ export interface ScanProgram {
   /** The count of rows, and then those of the query. */
   readonly measures: readonly DeviceMeasure[];
   readonly groupWords: number;
+  /** The words of workgroup memory. */
+  readonly gatheredWords: number;
   readonly rounds: number;
   /** About how many operations a row takes. */
   readonly size: number;
@@ -80,7 +84,11 @@ export function translateScan(query: ScanQuery, zoneOf: (column: Column) => Colu
     measures.push(translated);
     groupWords += translated.words;
   }
+  const wanted = digits.some(({ input }) => input) ? Infinity : MOST_COPIES * (groupCount(digits) * groupWords + 1);
+  const gatheredWords = Math.min(4 ** Math.ceil(Math.log2(wanted) / 2), WORKGROUP_WORDS);
   const code = /* wgsl */ `${SCAN_LIBRARY}
+    var<workgroup> gathered: array<atomic<u32>, ${gatheredWords}>;
+
     fn addRow() {
       ${lines.join('\n')}
       var group = 0u;
@@ -122,6 +130,7 @@ export function translateScan(query: ScanQuery, zoneOf: (column: Column) => Colu
     digits,
     measures,
     groupWords,
+    gatheredWords,
     rounds: measures.some(({ refine }) => refine) ? 2 : 1,
     size: lines.length + groupWords,
   };

@@ -2,6 +2,7 @@ import { WorkerPool } from '../executor/scheduling/worker-pool.js';
 import { startRuntime } from '../kernels/runtime.js';
 import type { Statement } from '../parser/ast.js';
 import { parse } from '../parser/parse.js';
+import { NO_FILES } from '../platform/files.js';
 import type { Platform } from '../platform/platform.js';
 import { Database } from '../storage/database.js';
 import { PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
@@ -19,6 +20,8 @@ export interface ConnectOptions extends ConversionOptions {
   /** Bytes, or a size such as `'512MB'`. It covers the tables and the work of queries. */
   readonly memoryLimit?: number | string;
   readonly readOnly?: boolean;
+  /** With `false`, SQL can neither read nor write any file. */
+  readonly fileAccess?: boolean;
 }
 
 export type QueryOptions = Watcher;
@@ -33,6 +36,7 @@ const OPTIONS: Record<keyof ConnectOptions, readonly unknown[] | undefined> = {
   threads: undefined,
   memoryLimit: undefined,
   readOnly: [true, false],
+  fileAccess: [true, false],
   bigints: ['auto', 'always'],
   decimals: ['number', 'string'],
   timestamps: ['date', 'string'],
@@ -70,6 +74,7 @@ export class Connection {
   #session: Session | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
+  /** @internal */
   constructor(session: Session) {
     this.#session = session;
     abandoned.register(session, session.database, session);
@@ -141,6 +146,7 @@ function checkOptions(options: ConnectOptions): void {
   }
 }
 
+/** @internal */
 export async function openConnection(platform: Platform, path?: string, given?: ConnectOptions): Promise<Connection> {
   const options = given ?? {};
   if (path !== undefined && typeof path !== 'string')
@@ -153,7 +159,8 @@ export async function openConnection(platform: Platform, path?: string, given?: 
   if (memoryLimit !== undefined) settings = withSetting(settings, 'memory_limit', String(memoryLimit));
   const runtime = await startRuntime();
   workers ??= new WorkerPool(platform, runtime);
+  const allowed = options.fileAccess === false ? { ...platform, ...NO_FILES } : platform;
   return new Connection(
-    new Session(new Database(settings.memory_limit), { ...options, platform, workers, settings, readOnly }),
+    new Session(new Database(settings.memory_limit), { ...options, platform: allowed, workers, settings, readOnly }),
   );
 }

@@ -12,7 +12,7 @@ import type { Value } from '../types/value.js';
 import type { Gathered } from './fragment-sink.js';
 import type { Job } from './jobs.js';
 import type { KeyFilter, KeyRange } from './join/key-filter.js';
-import type { OperatorSpec, SinkSpec, SourceSpec } from './pipeline.js';
+import type { OperatorSpec, PipelineJob, SinkSpec, SourceSpec } from './pipeline.js';
 import { addToCounters, type Profile } from './profile.js';
 import { totalRows } from './rows/row-store.js';
 
@@ -23,7 +23,7 @@ import type { JobSize, Scheduler, Slots } from './scheduling/scheduler.js';
 /** A pipeline without its sink. A plan node gives its rows as a list of these, to be run in order. */
 export interface Stream {
   /** Waves are sources that come into being one after another, as a file is read or a recursion goes on. */
-  readonly source: SourceSpec | { readonly kind: 'waves'; readonly waves: AsyncIterable<SourceSpec> };
+  readonly source: SourceSpec | { readonly kind: 'waves'; readonly waves: AsyncIterable<SourceSpec | Stream> };
   readonly operators: readonly OperatorSpec[];
 }
 
@@ -56,6 +56,22 @@ const MOST_MORSELS = 2 ** 29;
 
 export function through(streams: readonly Stream[], operator: OperatorSpec): Stream[] {
   return streams.map(({ source, operators }) => ({ source, operators: [...operators, operator] }));
+}
+
+/** A stream whose source is at hand. It is good until the next is asked for. */
+export type ReadyStream = Stream & { readonly source: SourceSpec };
+
+export async function* readyStreams(streams: readonly Stream[]): AsyncGenerator<ReadyStream> {
+  for (const { source, operators } of streams) {
+    if (source.kind !== 'waves') {
+      yield { source, operators };
+      continue;
+    }
+    for await (const wave of source.waves) {
+      if (!('source' in wave)) yield { source: wave, operators };
+      else yield* readyStreams([{ source: wave.source, operators: [...wave.operators, ...operators] }]);
+    }
+  }
 }
 
 /** A source that comes in morsels of its own. */
@@ -111,33 +127,26 @@ export class Execution {
   }
 
   async drain(streams: readonly Stream[], sink: SinkSpec, slots: Slots<unknown>): Promise<void> {
-    const counters = this.profile?.counters ?? 0;
+    let firstOrder = 0;
+    for await (const stream of readyStreams(streams)) {
+      const { job, size } = this.jobFor(stream, sink, firstOrder);
+      await this.resources.scheduler.run(job, size, slots);
+      if (hasEnough(sink, slots)) return;
+      firstOrder += size.morsels;
+    }
+  }
+
+  jobFor({ source, operators }: ReadyStream, sink: SinkSpec, firstOrder: number): { job: PipelineJob; size: JobSize } {
     // A table's row groups should be full, whichever thread makes them.
     const least = sink.kind === 'fragments' && sink.leastSealed < Infinity ? sink.rowGroupSize : 0;
-    let firstOrder = 0;
-    const feed = async (source: SourceSpec, { operators }: Stream): Promise<void> => {
-      const rows = 'morsels' in source ? source.rows : totalRows(partsOf(source));
-      const morselRows = Math.max(least, this.morselRowsFor(rows));
-      const morsels = 'morsels' in source ? source.morsels : new Morsels(partsOf(source), morselRows).count;
-      await this.resources.scheduler.run(
-        { kind: 'pipeline', source, operators, sink, morselRows, firstOrder, counters },
-        { morsels, rows },
-        slots,
-      );
-      firstOrder += morsels;
+    const rows = 'morsels' in source ? source.rows : totalRows(partsOf(source));
+    const morselRows = Math.max(least, this.morselRowsFor(rows));
+    const morsels = 'morsels' in source ? source.morsels : new Morsels(partsOf(source), morselRows).count;
+    const counters = this.profile?.counters ?? 0;
+    return {
+      job: { kind: 'pipeline', source, operators, sink, morselRows, firstOrder, counters },
+      size: { morsels, rows },
     };
-    for (const stream of streams) {
-      const { source } = stream;
-      if (hasEnough(sink, slots)) return;
-      if (source.kind !== 'waves') {
-        await feed(source, stream);
-        continue;
-      }
-      for await (const wave of source.waves) {
-        await feed(wave, stream);
-        if (hasEnough(sink, slots)) return;
-      }
-    }
   }
 
   /** For the rows of a shared plan. Those of an earlier run, in a recursion, are freed. */

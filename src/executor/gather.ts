@@ -15,6 +15,19 @@ export interface Gathering {
   readonly rows: number;
 }
 
+/** A sink that keeps every row, unencoded. */
+export function fragmentSinkOf(columns: readonly Column[], rowGroupSize: number): FragmentSinkSpec {
+  return {
+    kind: 'fragments',
+    node: NO_NODE,
+    columns,
+    rowGroupSize,
+    leastSealed: Infinity,
+    enough: Infinity,
+    notNull: [],
+  };
+}
+
 /** Keeps the rows of streams as fragments in `arena`. They are not encoded unless `options` says so. */
 export async function gatherStreams(
   streams: readonly Stream[],
@@ -24,17 +37,7 @@ export async function gatherStreams(
   options: Partial<FragmentSinkSpec> = {},
 ): Promise<Gathering> {
   const slots = new Slots<Gathered>(arena);
-  const sink: FragmentSinkSpec = {
-    kind: 'fragments',
-    node: NO_NODE,
-    columns,
-    rowGroupSize: execution.settings.row_group_size,
-    leastSealed: Infinity,
-    enough: Infinity,
-    notNull: [],
-    ...options,
-  };
-  await execution.drain(streams, sink, slots);
+  await execution.drain(streams, { ...fragmentSinkOf(columns, execution.settings.row_group_size), ...options }, slots);
   const { states } = slots;
   return {
     fragments: flatMap(

@@ -18,10 +18,9 @@ import {
 } from './operators.js';
 import { addToCounters } from './profile.js';
 import { type RowSourceSpec, rowSource } from './rows/row-source.js';
-import { type CsvScanSpec, csvScan } from './scan/csv-scan.js';
+import { fileSource, type FileSourceSpec } from './scan/file-sources.js';
 import { type RangeSpec, rangeSource, type ValuesSpec, valuesSource } from './scan/generated-sources.js';
 import { TableSource, type TableSourceSpec } from './scan/table-source.js';
-import { transactionScan, type TransactionScanSpec } from './scan/transaction-scan.js';
 import type { Task } from './scheduling/task.js';
 import { SortSink, type SortSinkSpec } from './sort/sort-sink.js';
 import type { Operator, Sink, Source, Station } from './stage.js';
@@ -32,9 +31,8 @@ import { windowSource, type WindowSourceSpec } from './window/window-source.js';
 
 export type SourceSpec =
   | ResultSourceSpec
-  | TransactionScanSpec
   | TableSourceSpec
-  | CsvScanSpec
+  | FileSourceSpec
   | ValuesSpec
   | RangeSpec
   | RowSourceSpec
@@ -64,10 +62,6 @@ function createSource({ source, morselRows }: PipelineJob, workspace: Workspace)
   switch (source.kind) {
     case 'table':
       return new TableSource(source, morselRows, workspace);
-    case 'csv':
-      return csvScan(source, workspace);
-    case 'transactions':
-      return transactionScan(source, workspace);
     case 'join project':
       return resultSource(source, workspace);
     case 'values':
@@ -82,6 +76,8 @@ function createSource({ source, morselRows }: PipelineJob, workspace: Workspace)
       return splitSource(source, morselRows, workspace);
     case 'rows':
       return rowSource(source, morselRows, workspace);
+    default:
+      return fileSource(source, workspace);
   }
 }
 

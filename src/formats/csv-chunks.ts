@@ -2,7 +2,7 @@
 import type { Arena } from '../kernels/arena.js';
 import { CsvField } from '../kernels/assembly/abi.js';
 import { heap, kernels, writeU32 } from '../kernels/runtime.js';
-import type { InputFile } from '../platform/platform.js';
+import type { InputFile } from '../platform/files.js';
 import { SqlState } from '../types/errors.js';
 import { formatSize } from '../types/settings.js';
 import { type CsvDialect, fileError } from './csv-source.js';

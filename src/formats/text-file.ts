@@ -1,5 +1,6 @@
 // Text files as UTF-8, however they were saved. A byte-order mark tells UTF-16.
-import type { InputFile, Platform } from '../platform/platform.js';
+import type { InputFile } from '../platform/files.js';
+import type { Platform } from '../platform/platform.js';
 import { PleatError, SqlState } from '../types/errors.js';
 
 type Read = InputFile['read'];

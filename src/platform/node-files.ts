@@ -2,7 +2,7 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { PleatError, SqlState } from '../types/errors.js';
-import type { InputFile } from './platform.js';
+import type { Files, InputFile } from './files.js';
 
 const TYPICAL_GZIP_RATIO = 4;
 
@@ -48,7 +48,7 @@ function gzipReader(handle: FileHandle): ReadSome {
   };
 }
 
-export async function openFile(path: string): Promise<InputFile> {
+async function openFile(path: string): Promise<InputFile> {
   const handle = await explainingFailure(path, () => open(path));
   try {
     const { size } = await handle.stat();
@@ -71,3 +71,5 @@ export async function openFile(path: string): Promise<InputFile> {
     throw error;
   }
 }
+
+export const nodeFiles: Files = { openFile };

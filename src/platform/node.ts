@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { parentPort, Worker } from 'node:worker_threads';
-import { openFile } from './node-files.js';
+import { nodeFiles } from './node-files.js';
 import { GPU_ADVICE, openGpu } from './node-gpu.js';
 import type { Platform, Port, WorkerHandle, WorkerScript } from './platform.js';
 
@@ -24,7 +24,7 @@ function spawnWorker<Sent, Received>(script: WorkerScript): WorkerHandle<Sent, R
 
 export const nodePlatform: Platform = {
   cores: availableParallelism(),
-  openFile,
+  ...nodeFiles,
   spawnWorker,
   openGpu,
   gpuAdvice: GPU_ADVICE,

@@ -1,3 +1,5 @@
+import type { Files } from './files.js';
+
 /** One end of the channel between the calling thread and a worker. */
 export interface Port<Sent, Received> {
   send(message: Sent): void;
@@ -15,19 +17,9 @@ export interface WorkerHandle<Sent, Received> extends Port<Sent, Received> {
 
 export type WorkerScript = 'worker' | 'advisor-worker';
 
-export interface InputFile {
-  /** A rough count of the bytes that `read` will give. */
-  readonly estimatedBytes: number;
-  /** Fills `target` unless the file ends first, and returns how many bytes it wrote. */
-  read(target: Uint8Array): Promise<number>;
-  close(): Promise<void>;
-}
-
 /** Everything that differs between Node and the browser. */
-export interface Platform {
+export interface Platform extends Files {
   readonly cores: number;
-  /** Opens a file for reading from its start. A gzip file gives its contents. */
-  openFile(path: string): Promise<InputFile>;
   spawnWorker<Sent, Received>(script: WorkerScript): WorkerHandle<Sent, Received>;
   /** WebGPU's entry point, or the reason why there is none. It may give up early if only software could serve. */
   openGpu(hardwareOnly: boolean): Promise<GPU | string>;

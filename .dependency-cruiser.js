@@ -4,7 +4,7 @@ const MAY_IMPORT = {
   parser: ['types'],
   kernels: ['types'],
   platform: ['types'],
-  storage: ['types', 'parser', 'kernels'],
+  storage: ['types', 'parser', 'kernels', 'platform'],
   formats: ['types', 'kernels', 'platform'],
   planner: ['types', 'parser', 'storage', 'formats'],
   optimizer: ['types', 'parser', 'kernels', 'storage', 'planner'],

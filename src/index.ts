@@ -7,7 +7,7 @@ export type { Result, ResultColumn, Row } from './driver/result.js';
 export type { JsValue } from './driver/js-values.js';
 export { PleatError } from './types/errors.js';
 
-/** Opens a new database in memory. */
+/** Opens a database file, which it creates if need be, or without a path a new database in memory. */
 export function connect(path?: string, options?: ConnectOptions): Promise<Connection> {
   return openConnection(nodePlatform, path, options);
 }

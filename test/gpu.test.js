@@ -156,6 +156,18 @@ describe('faults', () => {
     expect(await rowsOf(db, SUM)).toEqual(expected);
   });
 
+  test('an adapter that is missing for a moment is asked for again', async (context) => {
+    const gpu = useGpu(wrapGpu(await needGpu(context)));
+    const db = await database(`${SET_UP}; SET gpu = 'on'`);
+    gpu.beforeBuffer = (device) => void device.destroy();
+    await expect(db.query(SUM)).rejects.toThrow(/the GPU failed/);
+    gpu.beforeBuffer = undefined;
+    vi.spyOn(gpu, 'requestAdapter').mockResolvedValueOnce(null).mockRejectedValueOnce(new Error('busy'));
+    await expect(db.query(SUM)).rejects.toThrow(/no adapter/);
+    await expect(db.query(SUM)).rejects.toThrow(/busy/);
+    expect(await planOf(db, SUM)).toMatch(/\[gpu\]/);
+  });
+
   test('a product that is cancelled, or cut short by LIMIT, leaves nothing on the device', async (context) => {
     const gpu = useGpu(wrapGpu(await needGpu(context), { limits: { binding: 4096, workgroups: 8 } }));
     const db = await database(`${BASKETS}; SET gpu = 'on'`);

@@ -16,14 +16,20 @@ import { runTestFiles } from './sqllogictest/run-files.js';
 /** The scripts of -c and -f, in the order given. */
 const scripts: (() => Promise<string>)[] = [];
 
-async function runSql(file: string | undefined, output: OutputOptions & { interactive?: boolean }): Promise<void> {
-  const db = await connect(file, EXACT_VALUES);
+async function runSql(
+  file: string | undefined,
+  output: OutputOptions & { interactive?: boolean; readOnly?: boolean },
+): Promise<void> {
+  const db = await connect(file, { ...EXACT_VALUES, readOnly: output.readOnly });
   const isInteractive = output.interactive ?? (scripts.length === 0 && process.stdin.isTTY);
   if (scripts.length === 0 && !isInteractive) scripts.push(() => readText('-'));
-  for (const read of scripts)
-    await db.exec(await read(), { onProgress: showProgress, onResult: (result) => printResult(result, output) });
-  if (isInteractive) await runRepl(db, output);
-  await db.close();
+  try {
+    for (const read of scripts)
+      await db.exec(await read(), { onProgress: showProgress, onResult: (result) => printResult(result, output) });
+    if (isInteractive) await runRepl(db, output);
+  } finally {
+    await db.close();
+  }
 }
 
 function addSetting(text: string, before: readonly string[] = []): string[] {
@@ -43,9 +49,10 @@ const program = new Command('pleat')
   .exitOverride()
   .enablePositionalOptions()
   .showHelpAfterError('Run with --help for the options.')
-  .argument('[file]', 'the database; only :memory: is supported')
+  .argument('[file]', 'the database file; without one, the database is in memory')
   .option('-c, --command <sql>', 'run SQL; may be repeated', (sql) => scripts.push(() => Promise.resolve(sql)))
   .option('-f, --file <script>', 'run a file of SQL; may be repeated', (path) => scripts.push(() => readText(path)))
+  .option('--read-only', 'refuse every write')
   .option('-i, --interactive', 'open the REPL after -c and -f')
   .addOption(new Option('--format <name>', 'how to print results').choices(Object.keys(FORMATS)).default('table'))
   .option('--escape-formulas', "in CSV, put ' before text that a spreadsheet would run as a formula")

@@ -1,15 +1,17 @@
+import { pacerOf } from '../executor/scheduling/scheduler.js';
 import { WorkerPool } from '../executor/scheduling/worker-pool.js';
 import { startRuntime } from '../kernels/runtime.js';
 import type { Statement } from '../parser/ast.js';
 import { parse } from '../parser/parse.js';
 import { NO_FILES } from '../platform/files.js';
 import type { Platform } from '../platform/platform.js';
-import { Database } from '../storage/database.js';
-import { PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
+import { useTemporaryFiles } from '../storage/temporary-file.js';
+import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean } from '../types/names.js';
 import type { Watcher } from '../types/progress.js';
 import { defaultSettings, withSetting } from '../types/settings.js';
 import type { ConversionOptions } from './js-values.js';
+import { type Lease, leaseDatabase } from './open-databases.js';
 import { type Parameters, ParameterSet } from './parameters.js';
 import { changeResult, type Result, type Row } from './result.js';
 import { Session } from './session.js';
@@ -17,11 +19,13 @@ import { Session } from './session.js';
 export interface ConnectOptions extends ConversionOptions {
   /** By default, one for each core. */
   readonly threads?: number;
-  /** Bytes, or a size such as `'512MB'`. It covers the tables and the work of queries. */
+  /** Bytes, or a size such as `'512MB'`. It covers the tables in memory and the work of queries. */
   readonly memoryLimit?: number | string;
   readonly readOnly?: boolean;
   /** With `false`, SQL can neither read nor write any file. */
   readonly fileAccess?: boolean;
+  /** For what does not fit the memory limit. By default it is the database's folder, or else the system's. */
+  readonly tempDirectory?: string;
 }
 
 export type QueryOptions = Watcher;
@@ -37,6 +41,7 @@ const OPTIONS: Record<keyof ConnectOptions, readonly unknown[] | undefined> = {
   memoryLimit: undefined,
   readOnly: [true, false],
   fileAccess: [true, false],
+  tempDirectory: undefined,
   bigints: ['auto', 'always'],
   decimals: ['number', 'string'],
   timestamps: ['date', 'string'],
@@ -45,9 +50,7 @@ const OPTIONS: Record<keyof ConnectOptions, readonly unknown[] | undefined> = {
 let workers: WorkerPool | undefined;
 
 /** The garbage collector cannot see kernel memory, so this frees that of a connection left open. */
-const abandoned = new FinalizationRegistry<Database>((database) => {
-  database.close();
-});
+const abandoned = new FinalizationRegistry<() => Promise<void>>((release) => void release());
 
 function asPleatError(error: unknown): PleatError {
   if (error instanceof PleatError) return error;
@@ -69,15 +72,26 @@ function checkedRunOptions(given: ExecOptions | undefined): ExecOptions {
   return options;
 }
 
+/** Apart from the connection, which its closure would otherwise keep alive. */
+function releaser(session: Session, lease: Lease): () => Promise<void> {
+  return () => {
+    session.close();
+    return lease.release();
+  };
+}
+
 /** Calls that overlap run one after another, in the order in which they were made. */
 export class Connection {
   #session: Session | undefined;
+  readonly #release: () => Promise<void>;
+  #closing: Promise<void> | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
   /** @internal */
-  constructor(session: Session) {
+  constructor(session: Session, lease: Lease) {
     this.#session = session;
-    abandoned.register(session, session.database, session);
+    this.#release = releaser(session, lease);
+    abandoned.register(this, this.#release, this);
   }
 
   /** The bytes that count against the memory limit: the tables, and the work of a running statement. */
@@ -109,14 +123,11 @@ export class Connection {
     });
   }
 
-  /** Waits for the calls already made, and frees the database. Results stay readable. */
+  /** Waits for the calls already made, rolls back an open transaction, and lets go of the database. Results stay readable. */
   async close(): Promise<void> {
-    const session = this.#session;
     this.#session = undefined;
-    await this.#queue;
-    if (!session) return;
-    abandoned.unregister(session);
-    session.database.close();
+    abandoned.unregister(this);
+    await (this.#closing ??= this.#queue.then(this.#release));
   }
 
   #enqueue<T>(sql: string, action: (session: Session, statements: readonly Statement[]) => Promise<T>): Promise<T> {
@@ -124,10 +135,9 @@ export class Connection {
     if (!session) throw new PleatError(SqlState.connectionDoesNotExist, 'the connection is closed');
     if (typeof sql !== 'string') throw new PleatError(SqlState.invalidParameterValue, 'the SQL must be a string');
     const done = this.#queue.then(() => parse(sql)).then((statements) => action(session, statements), rethrow);
-    this.#queue = done.then(
-      () => undefined,
-      () => undefined,
-    );
+    // Until then, this keeps the connection from being taken for abandoned.
+    const settle = (): void => void this.#session;
+    this.#queue = done.then(settle, settle);
     return done;
   }
 }
@@ -151,16 +161,24 @@ export async function openConnection(platform: Platform, path?: string, given?: 
   const options = given ?? {};
   if (path !== undefined && typeof path !== 'string')
     throw new PleatError(SqlState.invalidParameterValue, 'options come second: connect(undefined, options)');
-  if (path !== undefined && path !== ':memory:') throw unsupported(`a database file (${quoted(path)})`);
   checkOptions(options);
-  const { threads, memoryLimit, readOnly = false } = options;
+  const { threads, memoryLimit, readOnly = false, tempDirectory } = options;
+  if (tempDirectory !== undefined && typeof tempDirectory !== 'string')
+    throw new PleatError(SqlState.invalidParameterValue, 'tempDirectory must be a path');
+  if (path === '') throw new PleatError(SqlState.invalidParameterValue, 'the path is empty');
   let settings = defaultSettings(platform.cores);
   if (threads !== undefined) settings = withSetting(settings, 'threads', String(threads));
   if (memoryLimit !== undefined) settings = withSetting(settings, 'memory_limit', String(memoryLimit));
   const runtime = await startRuntime();
   workers ??= new WorkerPool(platform, runtime);
   const allowed = options.fileAccess === false ? { ...platform, ...NO_FILES } : platform;
+  useTemporaryFiles(platform.temporaryFiles);
+  const pace = pacerOf(platform);
+  const opening = { readOnly, memoryLimit: settings.memory_limit, tempDirectory, pace };
+  const lease = await leaseDatabase(platform, path === ':memory:' ? undefined : path, opening).catch(rethrow);
+  if (memoryLimit !== undefined) lease.database.budget.limit = settings.memory_limit;
   return new Connection(
-    new Session(new Database(settings.memory_limit), { ...options, platform: allowed, workers, settings, readOnly }),
+    new Session(lease.database, { ...options, platform: allowed, workers, settings, readOnly, pace }),
+    lease,
   );
 }

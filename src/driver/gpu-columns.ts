@@ -42,9 +42,7 @@ export async function loadIntoGpu(
     throw new PleatError(SqlState.outOfMemory, message);
   }
   const residents = residentsOf(pins.pool);
-  const work = new Work(accelerator.device, () => {
-    scheduler.checkCancelled();
-  });
+  const work = new Work(accelerator.device, scheduler.signal);
   try {
     for (const image of images) {
       await work.scoped((scope) => {

@@ -7,12 +7,16 @@ import type * as ast from '../parser/ast.js';
 import { parseOne } from '../parser/parse.js';
 import type { Platform } from '../platform/platform.js';
 import { Pins } from '../storage/buffer-pool.js';
+import type { Catalog } from '../storage/catalog.js';
 import type { Database, Transaction } from '../storage/database.js';
+import type { Pace } from '../storage/file/database-file.js';
+import { changedNames, mergeCatalogs } from '../storage/merge-catalogs.js';
 import { blaming, PleatError, SqlState } from '../types/errors.js';
-import type { Watcher } from '../types/progress.js';
+import { unlessCancelled, type Watcher } from '../types/progress.js';
 import { type Settings, settingName, showSetting, withSetting } from '../types/settings.js';
+import { addAgain } from './add-again.js';
 import type { ConversionOptions } from './js-values.js';
-import type { ParameterSet } from './parameters.js';
+import { ParameterSet } from './parameters.js';
 import { changeResult, type Result, textResult } from './result.js';
 import { StatementRun } from './statement-run.js';
 
@@ -22,7 +26,10 @@ export interface SessionOptions extends ConversionOptions {
   /** What RESET goes back to. */
   readonly settings: Settings;
   readonly readOnly: boolean;
+  readonly pace: Pace;
 }
+
+type Action<T> = (run: StatementRun) => Promise<T>;
 
 /** Appending leaves little behind, so its garbage waits until there is this much. */
 const MOST_FRESH_BYTES = 256 * 1024;
@@ -33,8 +40,12 @@ function writes(statement: ast.Statement): boolean {
   return !['query', 'load', 'unload'].includes(statement.kind);
 }
 
+function onlyAppends(statement: ast.Statement): boolean {
+  return statement.kind === 'copy' || (statement.kind === 'insert' && !statement.onConflict);
+}
+
 export class Session {
-  private settings: Settings;
+  private ownSettings: Settings;
   /** The one that BEGIN opened. */
   private transaction: Transaction | undefined;
 
@@ -42,15 +53,30 @@ export class Session {
     readonly database: Database,
     private readonly options: SessionOptions,
   ) {
-    this.settings = options.settings;
+    this.ownSettings = options.settings;
+  }
+
+  /** Two of them belong to the database, which other connections may share. */
+  private get settings(): Settings {
+    const { budget, pool } = this.database;
+    const spill = pool.maySpill ? 'on' : 'off';
+    if (this.ownSettings.memory_limit !== budget.limit || this.ownSettings.spill !== spill)
+      this.ownSettings = { ...this.ownSettings, memory_limit: budget.limit, spill };
+    return this.ownSettings;
   }
 
   async run(statement: ast.Statement, parameters: ParameterSet, watcher: Watcher): Promise<Result> {
     switch (statement.kind) {
       case 'begin':
+        if (this.transaction) throw new PleatError(SqlState.activeTransaction, 'a transaction is already open');
+        this.transaction = this.database.begin();
+        return changeResult();
       case 'commit':
       case 'rollback':
-        this.control(statement.kind);
+        await this.finish(statement.kind);
+        return changeResult();
+      case 'checkpoint':
+        await this.database.checkpoint(this.options.pace);
         return changeResult();
       case 'set':
         this.set(statement.name, statement.value);
@@ -60,63 +86,110 @@ export class Session {
         return textResult(name, [showSetting(this.settings, name)]);
       }
       case 'show tables':
-        return this.runInTransaction(parseOne('query', LIST_TABLES), parameters, watcher);
-      default:
-        return this.runInTransaction(statement, parameters, watcher);
+        return this.run(parseOne('query', LIST_TABLES), parameters, watcher);
+      default: {
+        const action: Action<Result> = (run) => run.run(statement);
+        if (!writes(statement)) return this.read(parameters, watcher, action);
+        return this.write(onlyAppends(statement), parameters, watcher, action);
+      }
     }
   }
 
-  private control(command: 'begin' | 'commit' | 'rollback'): void {
-    const { database, transaction } = this;
-    if (command === 'begin') {
-      if (transaction) throw new PleatError(SqlState.activeTransaction, 'a transaction is already open');
-      this.transaction = database.begin();
-      return;
-    }
-    if (!transaction) throw new PleatError(SqlState.noActiveTransaction, 'no transaction is open');
-    database[command](transaction);
+  /** Rolls back what is open. */
+  close(): void {
+    if (this.transaction) this.database.end(this.transaction);
     this.transaction = undefined;
-    database.collectGarbage();
+  }
+
+  private async finish(command: 'commit' | 'rollback'): Promise<void> {
+    const { database, transaction } = this;
+    if (!transaction) throw new PleatError(SqlState.noActiveTransaction, 'no transaction is open');
+    try {
+      if (command === 'commit' && transaction.catalog !== transaction.base)
+        await database.exclusively(() => this.commit(transaction));
+    } finally {
+      this.close();
+      database.collectGarbage();
+    }
+  }
+
+  private async commit(transaction: Transaction): Promise<void> {
+    const { database, options } = this;
+    const { catalog, additions } = mergeCatalogs(transaction, database.catalog);
+    await this.withRun(catalog, new ParameterSet(), {}, async (run) => {
+      for (const addition of additions) await addAgain(run, addition);
+      await database.commit(run.catalog, options.pace);
+    });
   }
 
   private set({ text, at }: ast.Name, value: string | undefined): void {
-    this.settings = blaming(at, () => {
+    const { budget, pool } = this.database;
+    const settings = blaming(at, () => {
       const name = settingName(text);
       return withSetting(this.settings, name, value ?? String(this.options.settings[name]));
     });
-    this.database.budget.limit = this.settings.memory_limit;
-    residentsOf(this.database.pool).trim(this.settings.gpu_memory_limit);
+    [this.ownSettings, budget.limit, pool.maySpill] = [settings, settings.memory_limit, settings.spill === 'on'];
+    pool.makeRoom();
+    residentsOf(pool).trim(settings.gpu_memory_limit);
   }
 
-  private async runInTransaction(
-    statement: ast.Statement,
+  private async read<T>(parameters: ParameterSet, watcher: Watcher, action: Action<T>): Promise<T> {
+    const snapshot = this.transaction ?? this.database.begin();
+    try {
+      return await this.withRun(snapshot.catalog, parameters, watcher, action);
+    } finally {
+      if (snapshot !== this.transaction) this.database.end(snapshot);
+    }
+  }
+
+  /** Outside a transaction, a write waits for its turn and then begins, so it never meets a conflict. */
+  private async write<T>(isAppend: boolean, parameters: ParameterSet, watcher: Watcher, action: Action<T>): Promise<T> {
+    const { database, transaction, options } = this;
+    if (options.readOnly) throw new PleatError(SqlState.readOnlyTransaction, 'the connection is read-only');
+    let leavesLittle = false;
+    const change = (catalog: Catalog): Promise<T> =>
+      this.withRun(catalog, parameters, watcher, async (run) => {
+        const result = await action(run);
+        if (!transaction) await database.commit(run.catalog, options.pace);
+        else {
+          if (!isAppend) for (const name of changedNames(catalog, run.catalog)) transaction.rewritten.add(name);
+          transaction.catalog = run.catalog;
+        }
+        leavesLittle = isAppend;
+        return result;
+      });
+    try {
+      if (transaction) return await change(transaction.catalog);
+      const { signal } = watcher;
+      return await database.exclusively(
+        () => change(database.catalog),
+        signal && ((turn) => unlessCancelled(turn, signal)),
+      );
+    } finally {
+      if (!leavesLittle || database.pool.freshBytes > MOST_FRESH_BYTES) database.collectGarbage();
+    }
+  }
+
+  /** Something else must keep the catalog's blocks meanwhile. */
+  private async withRun<T>(
+    catalog: Catalog,
     parameters: ParameterSet,
     watcher: Watcher,
-  ): Promise<Result> {
+    action: Action<T>,
+  ): Promise<T> {
     const { database, settings, options } = this;
-    const { platform, workers, readOnly } = options;
-    if (readOnly && writes(statement))
-      throw new PleatError(SqlState.readOnlyTransaction, 'the connection is read-only');
-    let onlyAppended = false;
+    const { platform, workers } = options;
     const arena = new Arena(database.budget.address);
     const pins = new Pins(database.pool);
     const scheduler = new Scheduler(platform, workers, settings, arena, watcher);
-    const transaction = this.transaction ?? database.begin();
     try {
       scheduler.checkCancelled();
-      const resources = { platform, settings, scheduler, arena, pins };
-      const run = new StatementRun(transaction.catalog, resources, parameters, options);
-      const result = await run.run(statement);
-      transaction.catalog = run.catalog;
-      onlyAppended = statement.kind === 'insert';
-      if (!this.transaction) database.commit(transaction);
-      return result;
+      return await action(
+        new StatementRun(catalog, { platform, settings, scheduler, arena, pins }, parameters, options),
+      );
     } finally {
-      if (!this.transaction) database.rollback(transaction);
       pins.release();
       arena.destroy();
-      if (writes(statement) && (!onlyAppended || database.pool.freshBytes > MOST_FRESH_BYTES))
-        database.collectGarbage();
     }
   }
 }

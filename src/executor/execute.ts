@@ -2,15 +2,19 @@
 import { Workspace } from '../kernels/vector.js';
 import { childrenOf, type PhysicalPlan, type PhysicalQuery } from '../optimizer/physical-plan.js';
 import type { Write } from '../planner/write.js';
+import { adoptFragment, adoptSpilled } from '../storage/fragments.js';
 import { type Fragment, LEAST_SEALED_ROWS } from '../storage/row-group-builder.js';
-import { adoptFragment, TableWriter } from '../storage/table-writer.js';
+import { TableWriter } from '../storage/table-writer.js';
 import type { RowGroup, Table } from '../storage/table.js';
+import { BlockFile } from '../storage/temporary-file.js';
+import { defined } from '../types/errors.js';
 import { MAX_VECTOR_SIZE } from '../types/settings.js';
 import { Execution, type Resources } from './execution.js';
-import { gather } from './gather.js';
+import { gather, type Gathering, gatherStreams } from './gather.js';
 import { updateIndexes } from './indexes/hash-index.js';
 import { forecast } from './join-project/run-join-project.js';
 import type { Profile } from './profile.js';
+import type { Spill } from './spill/pages.js';
 import { streamsOf } from './streams.js';
 
 /** The fragments are open ones, in the statement's arena. */
@@ -52,6 +56,22 @@ export interface Written {
   readonly changes: readonly RowGroup[];
 }
 
+/** Each thread has a row group in the making, which takes up to three times its bytes while it grows. */
+const GROUP_SHARE = 1 / 12;
+
+function adoptRows({ fragments, spilled }: Gathering, spill: Spill | undefined, { pins }: Resources): RowGroup[] {
+  const file = spilled.length > 0 ? BlockFile.takeOver(defined(spill).file) : undefined;
+  const fromFile = spilled.map(({ order, fragment }) => ({
+    order,
+    group: adoptSpilled(fragment, defined(file), pins),
+  }));
+  const fromMemory = fragments.map((fragment) => ({
+    order: fragment.order,
+    group: adoptFragment(fragment, fragment.arena, pins),
+  }));
+  return [...fromMemory, ...fromFile].sort((a, b) => a.order - b.order).map(({ group }) => group);
+}
+
 /** The table's old version is left as it was. Of the constraints, only NOT NULL is checked here. */
 export async function executeWrite(
   query: PhysicalQuery,
@@ -62,21 +82,32 @@ export async function executeWrite(
   const { arena, pins, settings, scheduler } = resources;
   const execution = new Execution(query, resources, streamsOf, profile);
   const added = adds ? table.columns : [];
-  const { fragments, rowIds, rows } = await gather(
-    query.plan,
-    deletes ? query.columns.slice(0, -1) : query.columns,
-    execution,
-    arena,
-    {
-      leastSealed: Math.min(LEAST_SEALED_ROWS, settings.row_group_size),
-      notNull: added.flatMap(({ name, notNull }, index) => (notNull ? [{ index, name }] : [])),
-      rowId: deletes ? query.columns.at(-1) : undefined,
-    },
-  );
+  const size = { rows: settings.row_group_size, bytes: (pins.pool.budget.limit * GROUP_SHARE) / settings.threads };
+  const inputs = arena.child();
+  const streams = await execution.streamsOf(query.plan, inputs);
+  const { changes, rowIds, rows } = await execution.filling(arena, async (spill) => {
+    const gathered = await gatherStreams(
+      streams,
+      deletes ? query.columns.slice(0, -1) : query.columns,
+      execution,
+      arena,
+      {
+        size,
+        spill,
+        leastSealed: Math.min(LEAST_SEALED_ROWS, size.rows),
+        notNull: added.flatMap(({ name, notNull }, index) => (notNull ? [{ index, name }] : [])),
+        rowId: deletes ? query.columns.at(-1) : undefined,
+      },
+    );
+    inputs.reset();
+    return { changes: adoptRows(gathered, spill, resources), rowIds: gathered.rowIds, rows: gathered.rows };
+  });
   if (rows === 0) return { table, rowCount: 0, changes: [] };
-  const changes = fragments.map((fragment) => adoptFragment(fragment, fragment.arena, pins));
-  const writer = new TableWriter(table, pins, new Workspace(arena, MAX_VECTOR_SIZE), settings.row_group_size);
+  const writer = new TableWriter(table, pins, new Workspace(arena, MAX_VECTOR_SIZE), size);
   await scheduler.pace(writer.delete(rowIds));
-  if (adds) writer.append(changes.map((group) => ({ ...group, segments: group.segments.slice(0, added.length) })));
+  if (adds)
+    await scheduler.pace(
+      writer.append(changes.map((group) => ({ ...group, segments: group.segments.slice(0, added.length) }))),
+    );
   return { table: await updateIndexes(writer.finish(), resources), rowCount: rows, changes };
 }

@@ -7,6 +7,7 @@ import type { PhysicalPlan, PhysicalQuery } from '../optimizer/physical-plan.js'
 import type { Platform } from '../platform/platform.js';
 import type { Pins } from '../storage/buffer-pool.js';
 import type { Fragment } from '../storage/row-group-builder.js';
+import { spillFileIn } from '../storage/temporary-file.js';
 import type { Settings } from '../types/settings.js';
 import type { Value } from '../types/value.js';
 import type { Gathered } from './fragment-sink.js';
@@ -19,6 +20,7 @@ import { totalRows } from './rows/row-store.js';
 import { VECTORS_PER_WINDOW } from './scan/table-source.js';
 import { Morsels } from './scheduling/morsels.js';
 import type { JobSize, Scheduler, Slots } from './scheduling/scheduler.js';
+import type { Spill } from './spill/pages.js';
 
 /** A pipeline without its sink. A plan node gives its rows as a list of these, to be run in order. */
 export interface Stream {
@@ -49,6 +51,10 @@ export interface Resources {
   readonly arena: Arena;
   readonly pins: Pins;
 }
+
+/** The rest of the limit is for pinned segments, vectors and chunks of files. */
+const OPERATORS_SHARE = 0.8;
+const LEAST_SHARE = 1 / 32;
 
 const MORSELS_PER_THREAD = 8;
 /** Far below the range of the 32-bit counter that threads share. */
@@ -96,6 +102,8 @@ export class Execution {
   /** The rows of the shared plans that have run, and of each recursion's last round, by their ids. */
   readonly stored = new Map<number, StoredRows>();
   private readonly arenas = new Map<number, Arena>();
+  /** The bytes promised to the operators that are filling up now. */
+  private promised = 0;
 
   /** `plan` is passed in because plans and the operators that drain them contain each other. */
   constructor(
@@ -138,7 +146,7 @@ export class Execution {
 
   jobFor({ source, operators }: ReadyStream, sink: SinkSpec, firstOrder: number): { job: PipelineJob; size: JobSize } {
     // A table's row groups should be full, whichever thread makes them.
-    const least = sink.kind === 'fragments' && sink.leastSealed < Infinity ? sink.rowGroupSize : 0;
+    const least = sink.kind === 'fragments' && sink.leastSealed < Infinity ? sink.size.rows : 0;
     const rows = 'morsels' in source ? source.rows : totalRows(partsOf(source));
     const morselRows = Math.max(least, this.morselRowsFor(rows));
     const morsels = 'morsels' in source ? source.morsels : new Morsels(partsOf(source), morselRows).count;
@@ -147,6 +155,43 @@ export class Execution {
       job: { kind: 'pipeline', source, operators, sink, morselRows, firstOrder, counters },
       size: { morsels, rows },
     };
+  }
+
+  /** What one more operator may take: half of what is neither in use nor promised. */
+  get allowance(): number {
+    const { budget } = this.resources.pins.pool;
+    const free = budget.limit * OPERATORS_SHARE - (budget.used - budget.evictable) - this.promised;
+    return Math.min(
+      Math.max(free / 2, budget.limit * LEAST_SHARE),
+      this.settings.spill_threshold * this.settings.threads,
+    );
+  }
+
+  /** Promises an allowance to an operator while it fills up. Its file goes with `arena`; without one, it cannot spill. */
+  async filling<T>(arena: Arena, fill: (spill: Spill | undefined) => Promise<T>): Promise<T> {
+    const { maySpill, temporaryFolder } = this.resources.pins.pool;
+    if (!maySpill) return fill(undefined);
+    const { allowance } = this;
+    this.promised += allowance;
+    try {
+      return await fill({ file: spillFileIn(arena, temporaryFolder), threshold: allowance / this.settings.threads });
+    } finally {
+      this.promised -= allowance;
+    }
+  }
+
+  /** `collect`, for a sink that can spill. */
+  async collectOrSpill(
+    node: PhysicalPlan,
+    sinkOf: (spill: Spill | undefined) => SinkSpec,
+    slots: Slots<unknown>,
+    arena: Arena,
+  ): Promise<Spill | undefined> {
+    const inputs = arena.child();
+    const streams = await this.streamsOf(node, inputs);
+    const given = await this.filling(arena, (spill) => this.drain(streams, sinkOf(spill), slots).then(() => spill));
+    inputs.reset();
+    return given;
   }
 
   /** For the rows of a shared plan. Those of an earlier run, in a recursion, are freed. */
@@ -186,9 +231,7 @@ export class Execution {
   /** For one piece of a node's work that a GPU might do. */
   placementOf({ id }: PhysicalPlan): Placement {
     const { platform, settings, scheduler } = this.resources;
-    const placement = new Placement(platform, settings, () => {
-      scheduler.checkCancelled();
-    });
+    const placement = new Placement(platform, settings, scheduler.signal);
     if (settings.gpu !== 'off')
       this.profile?.placements.set(id, [...(this.profile.placements.get(id) ?? []), placement]);
     return placement;

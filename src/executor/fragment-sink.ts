@@ -3,28 +3,34 @@ import { laneOf, laneWidth } from '../kernels/lanes.js';
 import { kernels } from '../kernels/runtime.js';
 import { flatVector, type Vector } from '../kernels/vector.js';
 import type { Column } from '../planner/expression.js';
+import { type SpilledFragment, spillFragment } from '../storage/fragments.js';
 import { type Fragment, RowGroupBuilder } from '../storage/row-group-builder.js';
+import type { GroupSize } from '../storage/table-writer.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { type Batch, vectorOf } from './batch.js';
 import { ExpressionCompiler } from './expressions/compiler.js';
 import type { Evaluator } from './expressions/evaluator.js';
+import type { Spill } from './spill/pages.js';
 import type { Sink, Slot, Spec, Station } from './stage.js';
 
 export interface FragmentSinkSpec extends Spec<'fragments'> {
   readonly columns: readonly Column[];
-  readonly rowGroupSize: number;
+  readonly size: GroupSize;
   /** Fragments of this many rows are encoded. */
   readonly leastSealed: number;
   /** No more than the first so many rows are needed. */
   readonly enough: number;
   /** The positions and names of the columns that refuse NULL. */
   readonly notNull: readonly { readonly index: number; readonly name: string }[];
+  /** Fragments beyond its threshold go to its file. */
+  readonly spill?: Spill;
   /** A column whose values, without NULLs, are kept beside the fragments. */
   readonly rowId?: Column;
 }
 
 export interface Gathered {
   readonly fragments: { readonly order: number; readonly fragment: Fragment }[];
+  readonly spilled: { readonly order: number; readonly fragment: SpilledFragment }[];
   readonly rowIds: { readonly address: number; readonly count: number }[];
   rows: number;
 }
@@ -48,7 +54,7 @@ export class FragmentSink implements Sink {
     const compiler = new ExpressionCompiler(workspace);
     this.slot = slot;
     this.selection = spec.rowId ? workspace.list() : 0;
-    this.state = slot.state ??= { fragments: [], rowIds: [], rows: 0 };
+    this.state = slot.state ??= { fragments: [], spilled: [], rowIds: [], rows: 0 };
     this.evaluators = spec.columns.map((column) => compiler.exact(column));
     this.builder = new RowGroupBuilder(
       slot.arena,
@@ -76,9 +82,9 @@ export class FragmentSink implements Sink {
         throw new PleatError(SqlState.notNullViolation, `the column ${quoted(name)} cannot be NULL`);
     }
     for (let start = 0, size; start < count; start += size) {
-      size = Math.min(count - start, spec.rowGroupSize - builder.rows);
+      size = Math.min(count - start, spec.size.rows - builder.rows);
       builder.append(start === 0 ? vectors : vectors.map((vector) => from(vector, start)), size);
-      if (builder.rows === spec.rowGroupSize) this.finish();
+      if (builder.rows === spec.size.rows || builder.bytes >= spec.size.bytes) this.finish();
     }
     if (spec.rowId) {
       this.keepRowIds(vectorOf(batch, spec.rowId), count);
@@ -95,8 +101,16 @@ export class FragmentSink implements Sink {
   }
 
   finish(): void {
-    const { builder } = this;
+    const { builder, state, lastOrder: order } = this;
+    const { leastSealed, size, spill } = this.spec;
+    const { arena } = this.slot;
     if (builder.rows === 0) return;
-    this.state.fragments.push({ order: this.lastOrder, fragment: builder.take(builder.rows >= this.spec.leastSealed) });
+    const fragment = builder.take(
+      builder.rows >= leastSealed || (leastSealed < Infinity && builder.bytes >= size.bytes),
+    );
+    // Once one has gone, all go, so that those of one morsel stay in order.
+    if (spill && (state.spilled.length > 0 || arena.heldBytes > spill.threshold))
+      state.spilled.push({ order, fragment: spillFragment(fragment, spill.file, arena) });
+    else state.fragments.push({ order, fragment });
   }
 }

@@ -10,18 +10,20 @@ import { Slots } from './scheduling/scheduler.js';
 
 export interface Gathering {
   /** In the order of their rows, each with the arena that holds it. */
-  readonly fragments: readonly (Fragment & { readonly arena: Arena })[];
+  readonly fragments: readonly (Fragment & { readonly arena: Arena; readonly order: number })[];
+  /** Each comes after the fragments of its order. */
+  readonly spilled: Gathered['spilled'];
   readonly rowIds: Gathered['rowIds'];
   readonly rows: number;
 }
 
 /** A sink that keeps every row, unencoded. */
-export function fragmentSinkOf(columns: readonly Column[], rowGroupSize: number): FragmentSinkSpec {
+export function fragmentSinkOf(columns: readonly Column[], rows: number): FragmentSinkSpec {
   return {
     kind: 'fragments',
     node: NO_NODE,
     columns,
-    rowGroupSize,
+    size: { rows, bytes: Infinity },
     leastSealed: Infinity,
     enough: Infinity,
     notNull: [],
@@ -44,6 +46,7 @@ export async function gatherStreams(
       slots.all,
       ({ state, arena }) => state?.fragments.map(({ order, fragment }) => ({ ...fragment, order, arena })) ?? [],
     ).sort((a, b) => a.order - b.order),
+    spilled: flatMap(states, ({ spilled }) => spilled),
     rowIds: flatMap(states, ({ rowIds }) => rowIds),
     rows: states.reduce((sum, { rows }) => sum + rows, 0),
   };

@@ -1,5 +1,6 @@
 // Every kind of work that threads share. A job is plain data, from which each thread makes a task.
 import { type MergeJob, mergeTask } from './aggregate/merge-groups.js';
+import { type RegroupJob, regroupTask } from './aggregate/regroup.js';
 import { type StoreProductJob, storeProductTask } from './join-project/store-product.js';
 import { type KeyFilterJob, keyFilterTask } from './join/key-filter.js';
 import { type LinkJob, linkTask } from './join/link-rows.js';
@@ -15,6 +16,7 @@ export type Job =
   | LinkJob
   | KeyFilterJob
   | MergeJob
+  | RegroupJob
   | SortJob
   | StoreProductJob
   | CountTransactionsJob
@@ -33,6 +35,8 @@ export function createTask(job: Job, given: Station<unknown>): Task {
       return keyFilterTask(job);
     case 'merge':
       return mergeTask(job, station);
+    case 'regroup':
+      return regroupTask(job, station);
     case 'store product':
       return storeProductTask(job, station);
     case 'count transactions':

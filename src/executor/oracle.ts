@@ -50,7 +50,7 @@ export class DataOracle implements Oracle {
   }
 
   distinctCount(table: Table, column: number): number {
-    return distinctCount(table, column, this.resources.pins.pool);
+    return distinctCount(table, column);
   }
 
   commonValues(table: Table, column: number): ReadonlyMap<Value, number> {

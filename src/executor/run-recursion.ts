@@ -4,7 +4,7 @@ import { laneOf } from '../kernels/lanes.js';
 import { childrenOf, type PhysicalPlan, type PhysicalRelation, type Recursive } from '../optimizer/physical-plan.js';
 import type { Fragment } from '../storage/row-group-builder.js';
 import { defined } from '../types/errors.js';
-import type { GroupTables } from './aggregate/group-sink.js';
+import type { GroupTables } from './aggregate/thread-groups.js';
 import type { Execution, Stream } from './execution.js';
 import { gather, gatherStreams } from './gather.js';
 import { NO_NODE, type SourceSpec } from './pipeline.js';

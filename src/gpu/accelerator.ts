@@ -17,7 +17,10 @@ export class Accelerator {
   constructor(readonly device: Device) {}
 
   get prices(): Promise<Prices> {
-    return (this.calibration ??= calibrate(this.device));
+    return (this.calibration ??= calibrate(this.device).catch((error: unknown) => {
+      this.calibration = undefined;
+      throw error;
+    }));
   }
 }
 
@@ -28,36 +31,47 @@ interface Found {
   readonly adapter: Promise<GPUAdapter | null>;
   readonly losses: number;
   opened?: Promise<Accelerator>;
+  /** It has failed in a way that may pass, so the next statement looks again. */
+  isSpent?: boolean;
 }
 
 const found = new WeakMap<GPU, Found>();
 
-function search(gpu: GPU, losses: number): Found {
+function search(gpu: GPU, hardwareOnly: boolean): Found | Absence {
+  const known = found.get(gpu);
+  if (known && !known.isSpent) return known;
+  const losses = known ? known.losses + 1 : 0;
+  if (hardwareOnly && losses >= MOST_LOSSES) return `the device has failed ${losses} times`;
   const entry = { adapter: gpu.requestAdapter({ powerPreference: 'high-performance' }), losses };
   found.set(gpu, entry);
   return entry;
 }
 
 async function open(gpu: GPU, hardwareOnly: boolean, advice: string): Promise<Accelerator | Absence> {
-  const entry = found.get(gpu) ?? search(gpu, 0);
-  if (hardwareOnly && entry.losses >= MOST_LOSSES) return `the device was lost ${entry.losses} times`;
-  const adapter = await entry.adapter;
-  if (!adapter) return `WebGPU finds no adapter${advice}`;
-  const { name, isSoftware } = factsOf(adapter);
-  if (hardwareOnly && isSoftware) return `${name} is a software adapter, which only gpu = 'on' uses`;
-  const isNew = !entry.opened;
-  entry.opened ??= adapter.requestDevice().then((handle) => new Accelerator(new Device(handle, name)));
-  const accelerator = await entry.opened;
-  if (isNew || !accelerator.device.isLost) return accelerator;
+  const entry = search(gpu, hardwareOnly);
+  if (typeof entry === 'string') return entry;
+  try {
+    const adapter = await entry.adapter;
+    // There was one before, so its driver may only be restarting.
+    entry.isSpent ||= !adapter && entry.losses > 0;
+    if (!adapter) return `WebGPU finds no adapter${advice}`;
+    const { name, isSoftware } = factsOf(adapter);
+    if (hardwareOnly && isSoftware) return `${name} is a software adapter, which only gpu = 'on' uses`;
+    const isNew = !entry.opened;
+    const accelerator = await (entry.opened ??= adapter
+      .requestDevice()
+      .then((handle) => new Accelerator(new Device(handle, name))));
+    if (isNew || !accelerator.device.isLost) return accelerator;
+  } catch (error) {
+    entry.isSpent = true;
+    return `the adapter gives no device: ${messageOf(error)}`;
+  }
   // An adapter gives only one device.
-  if (found.get(gpu) === entry) search(gpu, entry.losses + 1);
+  entry.isSpent = true;
   return open(gpu, hardwareOnly, advice);
 }
 
 export async function findAccelerator(platform: Platform, hardwareOnly: boolean): Promise<Accelerator | Absence> {
   const gpu = await platform.openGpu(hardwareOnly);
-  if (typeof gpu === 'string') return gpu;
-  return open(gpu, hardwareOnly, hardwareOnly ? '' : `; ${platform.gpuAdvice}`).catch(
-    (error: unknown) => `the adapter gives no device: ${messageOf(error)}`,
-  );
+  return typeof gpu === 'string' ? gpu : open(gpu, hardwareOnly, hardwareOnly ? '' : `; ${platform.gpuAdvice}`);
 }

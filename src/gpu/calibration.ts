@@ -56,7 +56,7 @@ async function multiplyZeros(scope: Scope, rows: number, vectors: number): Promi
 
 export async function calibrate(device: Device): Promise<Prices> {
   // Every connection waits for the same calibration, so none may cancel it.
-  const work = new Work(device, () => undefined);
+  const work = new Work(device);
   const roundTrips = await timed(work, (scope) => multiplyZeros(scope, 1, 1));
   const net = async (action: (scope: Scope) => Promise<unknown>): Promise<number> => {
     const milliseconds = await timed(work, action);

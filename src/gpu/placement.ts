@@ -48,7 +48,7 @@ export class Placement {
   constructor(
     private readonly platform: Platform,
     private readonly settings: Settings,
-    private readonly checkCancelled: () => void,
+    private readonly signal: AbortSignal | undefined,
   ) {}
 
   get isOnDevice(): boolean {
@@ -74,7 +74,7 @@ export class Placement {
     try {
       const plan = offer.prepare();
       const device = await (gpu === 'on' ? this.anyDevice() : this.deviceThatPays(offer, plan));
-      this.work = new Work(device, this.checkCancelled);
+      this.work = new Work(device, this.signal);
       return plan;
     } catch (error) {
       this.giveUp(error);

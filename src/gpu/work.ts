@@ -1,6 +1,7 @@
 // One operator's use of a device. WebGPU reports errors late, so every download first waits for the verdict on all that
 // came before it: no bytes are ever read from work that failed.
 import { heap } from '../kernels/runtime.js';
+import { cancelled, unlessCancelled } from '../types/progress.js';
 import { formatSize } from '../types/settings.js';
 import { type Device, Usage } from './device.js';
 import { DeviceFault, messageOf, Unsuitable } from './faults.js';
@@ -35,7 +36,7 @@ export class Work {
 
   constructor(
     readonly device: Device,
-    private readonly checkCancelled: () => void,
+    private readonly signal?: AbortSignal,
   ) {}
 
   /** A buffer that the caller must destroy. It holds zeros, or what `fill` writes. */
@@ -71,7 +72,7 @@ export class Work {
     const buffers: GPUBuffer[] = (Object.keys(kernel.buffers) as Buffer[]).map((name) => values[name]);
     for (const { size } of buffers) if (size > largestBinding) throw tooLarge(size, largestBinding);
     const [isNew, started] = [!this.device.hasCompiled(kernel), performance.now()];
-    const pipeline = await this.device.pipelineOf(kernel);
+    const pipeline = await unlessCancelled(this.device.pipelineOf(kernel), this.signal);
     if (isNew) this.compiling += performance.now() - started;
     const entries = [parameters, ...buffers].map((buffer, binding) => ({ binding, resource: { buffer } }));
     const bindings = this.guarded(() => handle.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
@@ -122,6 +123,10 @@ export class Work {
     } finally {
       scope.release();
     }
+  }
+
+  private checkCancelled(): void {
+    if (this.signal?.aborted) throw cancelled(this.signal);
   }
 
   private submit(encode: (encoder: GPUCommandEncoder) => void): void {

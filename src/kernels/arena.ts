@@ -1,5 +1,5 @@
 import { BudgetField } from './assembly/abi.js';
-import { kernels, readI64, writeI64 } from './runtime.js';
+import { kernels, readI64, reclaimers, writeI64 } from './runtime.js';
 
 /** A request this large fails in the allocator, where a larger one would wrap. */
 const TOO_MANY_BYTES = 0xffff_ffff;
@@ -8,7 +8,11 @@ const TOO_MANY_BYTES = 0xffff_ffff;
 export class MemoryBudget {
   readonly address = kernels.allocate(0, BudgetField.Size) >>> 0;
 
+  private evictableBytes = 0;
+  private limitBytes = 0;
+
   constructor(limit: number) {
+    this.evictable = 0;
     writeI64(this.address + BudgetField.Used, 0n);
     this.limit = limit;
   }
@@ -17,11 +21,29 @@ export class MemoryBudget {
     return Number(readI64(this.address + BudgetField.Used));
   }
 
+  get limit(): number {
+    return this.limitBytes;
+  }
+
   set limit(bytes: number) {
-    writeI64(this.address + BudgetField.Limit, BigInt(bytes));
+    writeI64(this.address + BudgetField.Limit, BigInt((this.limitBytes = bytes)));
+  }
+
+  get evictable(): number {
+    return this.evictableBytes;
+  }
+
+  set evictable(bytes: number) {
+    writeI64(this.address + BudgetField.Evictable, BigInt((this.evictableBytes = bytes)));
+  }
+
+  /** `evict` is called, even from within a kernel, when an allocation on this thread would pass the limit. */
+  onShortage(evict: (bytes: number) => void): void {
+    reclaimers.set(this.address, evict);
   }
 
   destroy(): void {
+    reclaimers.delete(this.address);
     kernels.free(0, this.address);
   }
 }
@@ -29,11 +51,17 @@ export class MemoryBudget {
 /** Kernel memory that is freed all at once. Another thread can use it by its address. */
 export class Arena {
   private readonly children: Arena[] = [];
+  private cleanUps: (() => void)[] | undefined;
 
   constructor(
     readonly budget: number,
     readonly address: number = kernels.createArena(budget) >>> 0,
   ) {}
+
+  /** Without its children. */
+  get heldBytes(): number {
+    return kernels.heldBytes(this.address) >>> 0;
+  }
 
   allocate(bytes: number): number {
     return kernels.arenaAllocate(this.address, Math.min(bytes, TOO_MANY_BYTES)) >>> 0;
@@ -67,7 +95,13 @@ export class Arena {
     return child;
   }
 
+  /** For what must go when the memory does. */
+  onReset(cleanUp: () => void): void {
+    (this.cleanUps ??= []).push(cleanUp);
+  }
+
   reset(): void {
+    for (const cleanUp of this.cleanUps?.splice(0) ?? []) cleanUp();
     for (const child of this.children.splice(0)) child.destroy();
     kernels.resetArena(this.address);
   }

@@ -22,6 +22,9 @@ export let kernels: Kernels;
 /** Replaced when the memory grows, so never keep a view across an allocation. */
 export let heap: Views;
 
+/** For each budget that this thread owns, how to make room for so many bytes. */
+export const reclaimers = new Map<number, (bytes: number) => void>();
+
 let started: Promise<SharedRuntime> | undefined;
 
 function failure(kind: Failure): PleatError {
@@ -48,7 +51,8 @@ export async function attachRuntime({ module, memory }: SharedRuntime): Promise<
   const fail = (kind: Failure): never => {
     throw failure(kind);
   };
-  const instance = await WebAssembly.instantiate(module, { env: { memory }, host: { fail, memoryGrew } });
+  const reclaim = (budget: number, bytes: number): void => reclaimers.get(budget >>> 0)?.(bytes >>> 0);
+  const instance = await WebAssembly.instantiate(module, { env: { memory }, host: { fail, memoryGrew, reclaim } });
   kernels = instance.exports as unknown as Kernels;
 }
 
@@ -64,6 +68,10 @@ async function createRuntime(): Promise<SharedRuntime> {
 
 export function startRuntime(): Promise<SharedRuntime> {
   return (started ??= createRuntime());
+}
+
+export function bytesAt(address: number, length: number): Uint8Array {
+  return heap.u8.subarray(address, address + length);
 }
 
 export function readU32(address: number): number {

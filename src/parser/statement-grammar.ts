@@ -48,6 +48,7 @@ export class StatementGrammar extends WriteGrammar {
         { ALT: () => this.SUBRULE(this.alterTable) },
         { ALT: () => ({ kind: 'reindex', at: this.here(), name: this.after(0, K.REINDEX, this.identifier) }) },
         { ALT: () => this.SUBRULE(this.transactionControl) },
+        { ALT: () => this.phrase(1, [K.CHECKPOINT], { kind: 'checkpoint', at: this.here() }) },
         { ALT: () => this.SUBRULE(this.setting) },
         { ALT: () => this.SUBRULE(this.explain) },
         { ALT: () => this.SUBRULE(this.residency) },

@@ -148,7 +148,7 @@ export type Statement =
   | Drop
   | Residency
   | (Node<'reindex'> & { readonly name: Name })
-  | Node<'begin' | 'commit' | 'rollback' | 'show tables'>
+  | Node<'begin' | 'commit' | 'rollback' | 'checkpoint' | 'show tables'>
   | (Node<'set'> & { readonly name: Name; readonly value?: string })
   | (Node<'show'> & { readonly name: Name })
   | (Node<'explain'> & { readonly analyze: boolean; readonly statement: PlannedStatement });

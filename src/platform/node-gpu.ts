@@ -1,5 +1,6 @@
 // WebGPU in Node: the host's own if it has one, and else Dawn, from the optional package `webgpu`.
 import { existsSync } from 'node:fs';
+import { isMainThread } from 'node:worker_threads';
 
 export const GPU_ADVICE =
   "install your graphics card's driver (on Linux, its Vulkan driver and libvulkan1), or set VK_ICD_FILENAMES to " +
@@ -28,6 +29,8 @@ async function loadDawn(): Promise<GPU | string> {
 export async function openGpu(hardwareOnly: boolean): Promise<GPU | string> {
   const own = (globalThis as { navigator?: { gpu?: GPU } }).navigator?.gpu;
   if (own) return own;
+  // Dawn aborts the process if a worker is terminated in the middle of a call.
+  if (hardwareOnly && !isMainThread) return "in a worker thread, only gpu = 'on' uses a GPU";
   // Dawn takes a while to find nothing, and complains on standard error.
   if (hardwareOnly && process.platform === 'linux' && !CARD_FILES.some((path) => existsSync(path)))
     return "there is no graphics card, and only gpu = 'on' uses a software adapter";

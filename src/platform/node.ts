@@ -3,11 +3,13 @@ import { setImmediate } from 'node:timers/promises';
 import { parentPort, Worker } from 'node:worker_threads';
 import { nodeFiles } from './node-files.js';
 import { GPU_ADVICE, openGpu } from './node-gpu.js';
+import { nodeStorage } from './node-storage.js';
 import type { Platform, Port, WorkerHandle, WorkerScript } from './platform.js';
 
 function spawnWorker<Sent, Received>(script: WorkerScript): WorkerHandle<Sent, Received> {
-  // The host's flags, such as --input-type or a loader, are not meant for this script.
-  const worker = new Worker(new URL(`./${script}.js`, import.meta.url), { execArgv: [] });
+  // The host's flags, such as --input-type or a loader, are not meant for this script. A temporary file may be closed by another
+  // thread than opened it.
+  const worker = new Worker(new URL(`./${script}.js`, import.meta.url), { execArgv: [], trackUnmanagedFds: false });
   return {
     send: (message) => {
       worker.postMessage(message);
@@ -25,6 +27,7 @@ function spawnWorker<Sent, Received>(script: WorkerScript): WorkerHandle<Sent, R
 export const nodePlatform: Platform = {
   cores: availableParallelism(),
   ...nodeFiles,
+  ...nodeStorage,
   spawnWorker,
   openGpu,
   gpuAdvice: GPU_ADVICE,

@@ -1,4 +1,5 @@
 import type { Files } from './files.js';
+import type { Storage } from './storage.js';
 
 /** One end of the channel between the calling thread and a worker. */
 export interface Port<Sent, Received> {
@@ -18,7 +19,7 @@ export interface WorkerHandle<Sent, Received> extends Port<Sent, Received> {
 export type WorkerScript = 'worker' | 'advisor-worker';
 
 /** Everything that differs between Node and the browser. */
-export interface Platform extends Files {
+export interface Platform extends Files, Storage {
   readonly cores: number;
   spawnWorker<Sent, Received>(script: WorkerScript): WorkerHandle<Sent, Received>;
   /** WebGPU's entry point, or the reason why there is none. It may give up early if only software could serve. */

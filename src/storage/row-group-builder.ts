@@ -17,6 +17,8 @@ export interface Fragment {
 /** Gathers vectors in open segments, on any thread. */
 export class RowGroupBuilder {
   rows = 0;
+  /** About how many it has been given since it was last taken. */
+  bytes = 0;
   private segments: number[];
   private readonly borrowed: readonly number[];
 
@@ -33,8 +35,9 @@ export class RowGroupBuilder {
 
   append(vectors: readonly Vector[], count: number): void {
     for (const [column, { lane, data, validity }] of vectors.entries()) {
-      const segment = this.segmentWithRoom(column, count, lane === Lane.Text ? kernels.totalTextBytes(data, count) : 0);
-      kernels.appendToSegment(segment, lane, data, validity, count);
+      const textBytes = lane === Lane.Text ? kernels.totalTextBytes(data, count) : 0;
+      kernels.appendToSegment(this.segmentWithRoom(column, count, textBytes), lane, data, validity, count);
+      this.bytes += count * 8 + textBytes;
     }
     this.rows += count;
   }
@@ -49,7 +52,7 @@ export class RowGroupBuilder {
       return sealed;
     });
     this.segments = this.lanes.map(() => 0);
-    this.rows = 0;
+    this.rows = this.bytes = 0;
     return { rows, open: !seal, segments };
   }
 

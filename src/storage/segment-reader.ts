@@ -45,6 +45,11 @@ export class SegmentReader {
     this.bound = Math.max(0, -Number(readI64(segment + SegmentField.Min)), Number(readI64(segment + SegmentField.Max)));
   }
 
+  /** Once a segment is unpinned, another may come to have its address. */
+  close(): void {
+    this.segment = 0;
+  }
+
   get dictionarySize(): number {
     return readU32(this.segment + SegmentField.Entries);
   }

@@ -1,12 +1,10 @@
 // What the optimizer knows of a table. It all derives from the segments, so it is never stale.
-import { SegmentField, SKETCH_REGISTERS } from '../kernels/assembly/abi.js';
-import { heap } from '../kernels/runtime.js';
+import { SKETCH_REGISTERS } from '../kernels/assembly/abi.js';
 import { defined } from '../types/errors.js';
-import { type BufferPool, withPins } from './buffer-pool.js';
 import { liveRows, type Segment, type Table } from './table.js';
 
 /** The zone map of a whole column. Deleted rows may still show in it. */
-export type ColumnZone = Omit<Segment, 'block'>;
+export type ColumnZone = Omit<Segment, 'block' | 'sketch'>;
 
 const zones = new WeakMap<Table, ColumnZone[]>();
 const distinctCounts = new WeakMap<Table, number[]>();
@@ -40,15 +38,11 @@ export function columnZone(table: Table, column: number): ColumnZone {
 }
 
 /** HyperLogLog over the segments' sketches: the standard error is 6.5%. */
-export function distinctCount(table: Table, column: number, pool: BufferPool): number {
+export function distinctCount(table: Table, column: number): number {
   return remembered(distinctCounts, table, column, (segments) => {
     const ranks = new Uint8Array(SKETCH_REGISTERS);
-    withPins(pool, (pins) => {
-      for (const { block } of segments) {
-        const sketch = pins.pin(block) + SegmentField.Sketch;
-        for (let i = 0; i < SKETCH_REGISTERS; i++) ranks[i] = Math.max(ranks[i] ?? 0, heap.u8[sketch + i] ?? 0);
-      }
-    });
+    for (const { sketch } of segments)
+      for (let i = 0; i < SKETCH_REGISTERS; i++) ranks[i] = Math.max(ranks[i] ?? 0, sketch[i] ?? 0);
     const empty = ranks.reduce((count, rank) => count + Number(rank === 0), 0);
     const estimate = (0.718 * SKETCH_REGISTERS ** 2) / ranks.reduce((sum, rank) => sum + 1 / (1 << rank), 0);
     return empty > 0 && estimate < 2.5 * SKETCH_REGISTERS

@@ -1,19 +1,31 @@
-import { laneOf, laneWidth } from '../kernels/lanes.js';
-import { heap, kernels, writeU32 } from '../kernels/runtime.js';
+import { laneOf } from '../kernels/lanes.js';
+import { bytesAt, heap, writeU32 } from '../kernels/runtime.js';
 import type { Vector, Workspace } from '../kernels/vector.js';
 import { defined } from '../types/errors.js';
 import type { Pins } from './buffer-pool.js';
+import { segmentBytes } from './fragments.js';
 import { RowGroupBuilder } from './row-group-builder.js';
 import { SegmentReader } from './segment-reader.js';
-import { columnZone, remembered } from './statistics.js';
-import type { Table } from './table.js';
+import { remembered } from './statistics.js';
+import type { RowGroup, Table } from './table.js';
 
 /** The bytes of a segment for each column, because fetching scattered rows takes longer than planning does. */
 const samples = new WeakMap<Table, Uint8Array[]>();
 
+/** So that planning never reads much of a large table from its file. */
+const MOST_GROUPS = 16;
+
+function sampledGroups({ rowGroups }: Table): readonly RowGroup[] {
+  if (rowGroups.length <= MOST_GROUPS) return rowGroups;
+  return Array.from({ length: MOST_GROUPS }, (_, i) =>
+    defined(rowGroups[Math.floor(((i + 0.5) * rowGroups.length) / MOST_GROUPS)]),
+  );
+}
+
 /** One row from each of up to a vector's worth of equal stretches, the same rows every time. */
 export class TableSample {
   readonly count: number;
+  private readonly groups: readonly RowGroup[];
   private readonly total: number;
 
   /** Every sample of one table must use the same vector size. */
@@ -22,25 +34,27 @@ export class TableSample {
     private readonly pins: Pins,
     private readonly workspace: Workspace,
   ) {
-    this.total = table.rowGroups.reduce((rows, group) => rows + group.rows, 0);
+    this.groups = sampledGroups(table);
+    this.total = this.groups.reduce((rows, group) => rows + group.rows, 0);
     this.count = Math.min(this.total, workspace.vectorSize);
   }
 
   read(column: number): Vector {
-    const { table, workspace, count } = this;
-    if (count === this.total) return this.fetch(column);
-    const lane = laneOf(defined(table.columns[column]).type);
-    const bytes = remembered(samples, table, column, () => {
-      const builder = new RowGroupBuilder(workspace.arena, [lane]);
-      builder.append([this.fetch(column)], count);
-      const segment = defined(builder.take(true).segments[0]);
-      return heap.u8.slice(segment, segment + (kernels.allocatedBytes(segment) >>> 0));
+    const reader = new SegmentReader(this.workspace, laneOf(defined(this.table.columns[column]).type));
+    reader.open(this.segmentOf(column));
+    return reader.read({ start: 0, selection: 0, count: this.count });
+  }
+
+  private segmentOf(column: number): number {
+    const [only, other] = this.groups;
+    if (!other && this.count === this.total) return this.pins.pin(defined(only?.segments[column]).block);
+    const bytes = remembered(samples, this.table, column, () => {
+      const fetched = this.fetch(column);
+      return bytesAt(fetched, segmentBytes(fetched)).slice();
     });
-    const segment = workspace.arena.allocate(bytes.length);
+    const segment = this.workspace.arena.allocate(bytes.length);
     heap.u8.set(bytes, segment);
-    const reader = new SegmentReader(workspace, lane);
-    reader.open(segment);
-    return reader.read({ start: 0, selection: 0, count });
+    return segment;
   }
 
   /** The offset within each stretch varies, so that periodic data cannot hide from the sample. */
@@ -48,26 +62,25 @@ export class TableSample {
     return Math.floor(((i + (Math.imul(i, 0x9e3779b1) >>> 0) / 2 ** 32) * this.total) / this.count);
   }
 
-  private fetch(column: number): Vector {
+  private fetch(column: number): number {
     const { table, workspace, count } = this;
     const lane = laneOf(defined(table.columns[column]).type);
+    const builder = new RowGroupBuilder(workspace.arena, [lane]);
     const reader = new SegmentReader(workspace, lane);
-    const buffer = workspace.buffer(lane);
-    const validity = columnZone(table, column).hasNulls ? buffer.ownValidity(0, count) : 0;
     const selection = workspace.list();
-    let [taken, firstRow] = [0, 0];
-    for (const { rows, segments } of table.rowGroups) {
+    let firstRow = 0;
+    for (const { rows, segments } of this.groups) {
       let size = 0;
-      for (let row; taken + size < count && (row = this.position(taken + size) - firstRow) < rows; size++)
+      for (let row; builder.rows + size < count && (row = this.position(builder.rows + size) - firstRow) < rows; size++)
         writeU32(selection + size * 4, row);
-      if (size > 0) {
-        reader.open(this.pins.pin(defined(segments[column]).block));
-        reader.decode({ start: 0, selection, count: size }, buffer.data + taken * laneWidth(lane));
-        if (reader.hasNulls) kernels.readValidity(reader.segment, 0, selection, size, validity + taken);
-      }
-      taken += size;
       firstRow += rows;
+      if (size === 0) continue;
+      this.pins.briefly((pins) => {
+        reader.open(pins.pin(defined(segments[column]).block));
+        builder.append([reader.read({ start: 0, selection, count: size })], size);
+        reader.close();
+      });
     }
-    return buffer.vector(validity);
+    return defined(builder.take(true).segments[0]);
   }
 }

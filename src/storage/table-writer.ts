@@ -1,26 +1,36 @@
-import type { Arena } from '../kernels/arena.js';
-import { type Lane, SegmentField } from '../kernels/assembly/abi.js';
 import { laneOf } from '../kernels/lanes.js';
-import { heap, kernels, readI64, readU32 } from '../kernels/runtime.js';
+import type { Lane } from '../kernels/assembly/abi.js';
+import { heap, kernels, readU32 } from '../kernels/runtime.js';
 import type { Workspace } from '../kernels/vector.js';
 import { defined, PleatError, SqlState } from '../types/errors.js';
 import type { Pins } from './buffer-pool.js';
+import { adoptFragment } from './fragments.js';
 import { type Fragment, LEAST_SEALED_ROWS, RowGroupBuilder } from './row-group-builder.js';
 import { SegmentReader } from './segment-reader.js';
 import { liveRows, ROW_IDS_PER_GROUP, type RowGroup, type Table } from './table.js';
 
-/** Hands a fragment's segments over to the pool. Where it continues `previous` in place, it keeps that group's blocks. */
-export function adoptFragment(fragment: Fragment, arena: Arena, pins: Pins, previous?: RowGroup): RowGroup {
-  const segments = fragment.segments.map((address, column) => {
-    const kept = previous?.segments[column]?.block;
-    return {
-      block: kept && pins.pin(kept) === address ? kept : pins.pool.adopt(arena, address),
-      min: readI64(address + SegmentField.Min),
-      max: readI64(address + SegmentField.Max),
-      hasNulls: readU32(address + SegmentField.HasNulls) !== 0,
-    };
-  });
-  return { rows: fragment.rows, open: fragment.open, segments, deleted: previous?.deleted };
+/** A row group is sealed at whichever it reaches first. The bytes are those of its values before they are encoded. */
+export interface GroupSize {
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+const origins = new WeakMap<RowGroup['segments'], object>();
+
+/** Two open groups of one line of table versions have the same origin if one is the other with more rows. */
+export function originOf({ segments }: RowGroup): object {
+  let origin = origins.get(segments);
+  if (!origin) origins.set(segments, (origin = {}));
+  return origin;
+}
+
+/** An open group can grow to just under twice the size at which it is sealed. */
+function bitmapBytes({ rows, open }: RowGroup): number {
+  return Math.ceil((open ? 2 * LEAST_SEALED_ROWS : rows) / 64) * 8;
+}
+
+function pinned({ rows, open, segments }: RowGroup, pins: Pins): Fragment {
+  return { rows, open, segments: segments.map(({ block }) => pins.pin(block)) };
 }
 
 /** Makes the next version of a table: first its deletions, then its new rows. */
@@ -32,7 +42,7 @@ export class TableWriter {
     private readonly table: Table,
     private readonly pins: Pins,
     private readonly workspace: Workspace,
-    private readonly rowGroupSize: number,
+    private readonly size: GroupSize,
   ) {
     this.groups = [...table.rowGroups];
     this.lanes = table.columns.map(({ type }) => laneOf(type));
@@ -57,31 +67,33 @@ export class TableWriter {
       yield;
     }
     for (const [index, { bitmap, count }] of changes) {
+      const before = defined(this.groups[index]);
       const group = {
-        ...defined(this.groups[index]),
-        deleted: { bitmap: this.pins.pool.adopt(this.workspace.arena, bitmap), count },
+        ...before,
+        deleted: { bitmap: this.pins.adopt(this.workspace.arena, bitmap, bitmapBytes(before)), count },
       };
       const isSparse = count * 2 > group.rows && count < group.rows;
-      this.groups[index] = isSparse ? this.adopt(this.builderOfLiveRows(group).take(!group.open)) : group;
+      this.groups[index] = isSparse ? this.rebuilt(group, !group.open) : group;
       yield;
     }
     if (changes.size > 0) this.groups = this.groups.filter((group) => liveRows(group) > 0);
   }
 
   /** Appends row groups in order. Open ones, which are small, run together until they are worth sealing. */
-  append(groups: readonly RowGroup[]): void {
-    const leastSealed = Math.min(LEAST_SEALED_ROWS, this.rowGroupSize);
+  *append(groups: readonly RowGroup[]): Generator<undefined> {
+    const leastSealed = Math.min(LEAST_SEALED_ROWS, this.size.rows);
     for (const group of groups) {
       const tail = this.groups.at(-1);
       if (group.open && tail?.open) {
-        this.groups[this.groups.length - 1] = this.extend(tail, this.pinned(group));
+        this.groups[this.groups.length - 1] = this.extend(tail, group);
       } else {
         // Only the last group may be open.
         this.sealTail(0);
         this.groups.push(group);
       }
       // The tail stays open while the next small group still fits, unless a bitmap of deletions limits its size.
-      this.sealTail(this.groups.at(-1)?.deleted ? leastSealed : this.rowGroupSize - leastSealed);
+      this.sealTail(this.groups.at(-1)?.deleted ? leastSealed : this.size.rows - leastSealed);
+      yield;
     }
     this.sealTail(leastSealed);
   }
@@ -90,20 +102,14 @@ export class TableWriter {
     return { ...this.table, rowGroups: this.groups };
   }
 
-  private copyDeletions({ rows, open, deleted }: RowGroup): { bitmap: number; count: number } {
-    // An open group can grow to just under twice the size at which it is sealed.
-    const bytes = Math.ceil((open ? 2 * LEAST_SEALED_ROWS : rows) / 64) * 8;
-    const bitmap = this.workspace.arena.zeroedBlock(bytes);
-    if (deleted) kernels.moveBytes(bitmap, this.pins.pin(deleted.bitmap), Math.ceil(rows / 8));
-    return { bitmap, count: deleted?.count ?? 0 };
-  }
-
-  private pinned({ rows, open, segments }: RowGroup): Fragment {
-    return { rows, open, segments: segments.map(({ block }) => this.pins.pin(block)) };
-  }
-
-  private adopt(fragment: Fragment, previous?: RowGroup): RowGroup {
-    return adoptFragment(fragment, this.workspace.arena, this.pins, previous);
+  private copyDeletions(group: RowGroup): { bitmap: number; count: number } {
+    const { rows, deleted } = group;
+    const bitmap = this.workspace.arena.zeroedBlock(bitmapBytes(group));
+    if (!deleted) return { bitmap, count: 0 };
+    this.pins.briefly((pins) => {
+      kernels.moveBytes(bitmap, pins.pin(deleted.bitmap), Math.ceil(rows / 8));
+    });
+    return { bitmap, count: deleted.count };
   }
 
   private copyRows(from: Fragment, deleted: number, to: RowGroupBuilder): void {
@@ -123,23 +129,33 @@ export class TableWriter {
     scratch.arena.reset();
   }
 
-  private builderOfLiveRows(group: RowGroup): RowGroupBuilder {
+  /** Without its deleted rows. */
+  private rebuilt(group: RowGroup, seal: boolean): RowGroup {
     const { arena } = this.workspace;
-    if (!group.deleted) return new RowGroupBuilder(arena, this.lanes, this.pinned(group));
-    const builder = new RowGroupBuilder(arena, this.lanes);
-    this.copyRows(this.pinned(group), this.pins.pin(group.deleted.bitmap), builder);
-    return builder;
+    return this.pins.briefly((pins) => {
+      const builder = new RowGroupBuilder(arena, this.lanes, group.deleted ? undefined : pinned(group, pins));
+      if (group.deleted) this.copyRows(pinned(group, pins), pins.pin(group.deleted.bitmap), builder);
+      return adoptFragment(builder.take(seal), arena, pins);
+    });
   }
 
-  private extend(tail: RowGroup, fragment: Fragment): RowGroup {
-    const builder = new RowGroupBuilder(this.workspace.arena, this.lanes, this.pinned(tail));
-    this.copyRows(fragment, 0, builder);
-    return this.adopt(builder.take(false), tail);
+  private extend(tail: RowGroup, more: RowGroup): RowGroup {
+    const { arena } = this.workspace;
+    const group = this.pins.briefly((pins) => {
+      const builder = new RowGroupBuilder(arena, this.lanes, pinned(tail, pins));
+      this.copyRows(pinned(more, pins), 0, builder);
+      return adoptFragment(builder.take(false), arena, pins, tail);
+    });
+    origins.set(group.segments, originOf(tail));
+    return group;
   }
 
   private sealTail(leastRows: number): void {
     const tail = this.groups.at(-1);
-    if (tail?.open && tail.rows >= leastRows)
-      this.groups[this.groups.length - 1] = this.adopt(this.builderOfLiveRows(tail).take(true));
+    if (!tail?.open) return;
+    // Open segments are up to half empty.
+    const bytes = tail.segments.reduce((sum, { block }) => sum + block.bytes, 0) / 2;
+    if (tail.rows >= leastRows || bytes >= this.size.bytes)
+      this.groups[this.groups.length - 1] = this.rebuilt(tail, true);
   }
 }

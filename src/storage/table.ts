@@ -34,13 +34,19 @@ export interface ForeignKey {
   readonly onUpdate: ReferentialAction;
 }
 
-/** One column of one row group. */
-export interface Segment {
-  readonly block: Block;
+/** What the optimizer may know of a segment without reading it. */
+export interface SegmentFacts {
   /** The zone map, in order words; for integers these are the values. All NULL has min > max. */
   readonly min: bigint;
   readonly max: bigint;
   readonly hasNulls: boolean;
+  /** The registers of a HyperLogLog sketch. */
+  readonly sketch: Uint8Array;
+}
+
+/** One column of one row group. */
+export interface Segment extends SegmentFacts {
+  readonly block: Block;
 }
 
 export interface RowGroup {
@@ -93,8 +99,8 @@ export function liveRows(group: RowGroup): number {
   return group.rows - (group.deleted?.count ?? 0);
 }
 
-export function blocksOf(table: Table): Block[] {
-  return table.rowGroups.flatMap(({ segments, deleted, indexBlocks }) => [
+export function blocksOf(rowGroups: readonly RowGroup[]): Block[] {
+  return rowGroups.flatMap(({ segments, deleted, indexBlocks }) => [
     ...(indexBlocks?.values() ?? []),
     ...segments.map(({ block }) => block),
     ...(deleted ? [deleted.bitmap] : []),

@@ -24,3 +24,14 @@ export function sumOf<T>(items: Iterable<T>, valueOf: (item: T) => number): numb
   for (const item of items) sum += valueOf(item);
   return sum;
 }
+
+/** The first of [from, to) that passes a test which all later ones pass too, or `to`. */
+export function firstWhere(from: number, to: number, test: (position: number) => boolean): number {
+  let [low, high] = [from, to];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

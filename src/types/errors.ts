@@ -24,6 +24,7 @@ export const SqlState = {
   readOnlyTransaction: '25006',
   noActiveTransaction: '25P01',
   dependentObjectsStillExist: '2BP01',
+  serializationFailure: '40001',
   insufficientPrivilege: '42501',
   syntaxError: '42601',
   duplicateColumn: '42701',
@@ -46,15 +47,18 @@ export const SqlState = {
   invalidTableDefinition: '42P16',
   invalidObjectDefinition: '42P17',
   windowingError: '42P20',
+  diskFull: '53100',
   outOfMemory: '53200',
   programLimitExceeded: '54000',
   statementTooComplex: '54001',
   objectNotInPrerequisiteState: '55000',
+  objectInUse: '55006',
   queryCanceled: '57014',
   systemError: '58000',
   ioError: '58030',
   undefinedFile: '58P01',
   internalError: 'XX000',
+  dataCorrupted: 'XX001',
 } as const;
 
 export type SqlState = (typeof SqlState)[keyof typeof SqlState];

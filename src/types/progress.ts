@@ -1,3 +1,5 @@
+import { PleatError, SqlState } from './errors.js';
+
 /** How far a long step of a statement has come. */
 export interface Progress {
   /** The step, such as `'REDUCE'`. */
@@ -12,4 +14,23 @@ export interface Watcher {
   readonly signal?: AbortSignal;
   /** Called about ten times a second during a long step. If it throws, the statement fails. */
   readonly onProgress?: (progress: Progress) => void;
+}
+
+export function cancelled({ reason }: AbortSignal): PleatError {
+  return new PleatError(SqlState.queryCanceled, 'the statement was cancelled', undefined, { cause: reason });
+}
+
+/** Stops waiting, though what it waits for goes on. */
+export function unlessCancelled<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return promise;
+  return new Promise((resolve, reject) => {
+    const cancel = (): void => {
+      reject(cancelled(signal));
+    };
+    if (signal.aborted) cancel();
+    signal.addEventListener('abort', cancel);
+    promise.then(resolve, reject).finally(() => {
+      signal.removeEventListener('abort', cancel);
+    });
+  });
 }

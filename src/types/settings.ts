@@ -46,6 +46,10 @@ const toggle = choice('on', 'off');
 const SETTINGS = {
   threads: whole(1, MAX_THREADS),
   memory_limit: size,
+  /** Temporary files, for the work that does not fit the limit. */
+  spill: toggle,
+  /** A thread spills when an operator's rows take this much, if memory has not run short before. */
+  spill_threshold: size,
   optimizer: toggle,
   vector_size: whole(1, MAX_VECTOR_SIZE),
   row_group_size: whole(1, MAX_ROW_GROUP_SIZE),
@@ -90,6 +94,8 @@ export function defaultSettings(cores: number): Settings {
   return {
     threads: Math.min(cores, MAX_THREADS),
     memory_limit: 4_000_000_000,
+    spill: 'on',
+    spill_threshold: 4_000_000_000,
     optimizer: 'on',
     vector_size: MAX_VECTOR_SIZE,
     row_group_size: MAX_ROW_GROUP_SIZE,

@@ -25,6 +25,7 @@ const MATRIX = {
   'build left': { build_side: 'left', range_joins: 'on', vector_size: 16, row_group_size: 32 },
   'build right': { build_side: 'right', vector_size: 1, join_project: 'off' },
   'join-project': { join_project: 'on', heavy_value_degree: 2, heavy_key_degree: 3, vector_size: 5, ...THREADS },
+  spilling: { spill_threshold: 1, vector_size: 16, row_group_size: 64, join_project: 'off', top_n: 'off', ...THREADS },
   gpu: { gpu: 'on', join_project: 'on', row_group_size: 40 },
 };
 

@@ -13,7 +13,7 @@ import type { State } from './states.js';
 export type TableScan = Scan & { readonly source: TableSource };
 
 /** Compilers of WGSL are slow, and inlining can double an expression at each level. */
-const MOST_NODES = 1000;
+const MOST_NODES = 300;
 
 export function tableScanBelow(node: PhysicalPlan): TableScan | undefined {
   if (node.kind === 'filter' || node.kind === 'compute') return tableScanBelow(node.input);

@@ -1,7 +1,8 @@
 // The twin of a table scan into a group sink: it leaves the same rows of states.
 import type { Demand } from '../../gpu/calibration.js';
 import type { Device } from '../../gpu/device.js';
-import { type Image, imageOf, residentsOf } from '../../gpu/residents.js';
+import { Unsuitable } from '../../gpu/faults.js';
+import { imageOf, residentsOf } from '../../gpu/residents.js';
 import { type FinishedGroup, LARGEST_BATCH, runProgram } from '../../gpu/scan/run-program.js';
 import type { InputData, ScanGroup } from '../../gpu/scan/scan-batches.js';
 import { groupCount, type ScanProgram, translateScan } from '../../gpu/scan/scan-program.js';
@@ -13,40 +14,40 @@ import { heap, writeI64 } from '../../kernels/runtime.js';
 import { Workspace } from '../../kernels/vector.js';
 import type { Aggregate } from '../../optimizer/physical-plan.js';
 import type { Column } from '../../planner/expression.js';
+import type { Pins } from '../../storage/buffer-pool.js';
 import { columnZone, rowCount } from '../../storage/statistics.js';
+import type { Segment } from '../../storage/table.js';
 import { defined } from '../../types/errors.js';
 import { MAX_VECTOR_SIZE } from '../../types/settings.js';
 import type { Value } from '../../types/value.js';
 import type { Execution } from '../execution.js';
 import type { RowRun } from '../rows/row-store.js';
-import { planScan, spansOfTable } from '../scan/plan-scan.js';
+import { planScan, type Stretch, stretchesOfTable } from '../scan/plan-scan.js';
+import { pinSpan } from '../scan/table-waves.js';
 import { fuseScan, type TableScan, tableScanBelow } from './fuse-scan.js';
-import type { Grouping } from './group-sink.js';
 import type { State } from './states.js';
 import { TextLookUp } from './text-look-ups.js';
+import type { Grouping } from './thread-groups.js';
 
 /** In nanoseconds on the CPU: for each row and condition, and for each row that passes and each key or state. */
 const CONDITION_COST = 0.25;
 const UPDATE_COST = 2;
 /** In the device's steps, for each row and operation. */
 const OPERATION_STEPS = 4;
+/** A program of this size compiles as quickly as the calibration's kernel, and the time grows with the square. */
+const COMPILED_SIZE = 40;
 /** For each text without a dictionary, which the calling thread must look at first. */
 const TEXT_MILLISECONDS = 5e-5;
 
-interface Reading {
-  readonly rows: number;
-  readonly deleted: number;
-  /** One for each input of the program. */
-  readonly segments: readonly { readonly address: number; readonly image: Image | undefined }[];
-}
-
 class DeviceScan {
   private readonly program: ScanProgram;
-  private readonly readings: readonly Reading[];
+  private readonly stretches: readonly Stretch[];
+  /** One for each input of the program. */
+  private readonly segmentsOf: (stretch: Stretch) => Segment[];
 
   constructor(
     node: Aggregate,
-    scan: TableScan,
+    private readonly scan: TableScan,
     states: readonly State[],
     private readonly execution: Execution,
     private readonly arena: Arena,
@@ -56,32 +57,29 @@ class DeviceScan {
     const indexOf = ({ id }: Column): number => defined(columns.find(({ column }) => column.id === id)).index;
     this.program = translateScan(fuseScan(node, scan, states), (column) => columnZone(table, indexOf(column)));
     const { zones } = planScan(scan, [], settings.encoded_scans === 'on', arena);
-    this.readings = spansOfTable(table, columns, zones, pins).map(({ group, count: rows, deleted }) => ({
-      rows,
-      deleted,
-      segments: this.program.inputs.map(({ column }) => {
-        const segment = defined(table.rowGroups[group]?.segments[indexOf(column)]);
-        const address = pins.pin(segment.block);
-        return { address, image: imageOf(segment, address, rows) };
-      }),
-    }));
+    this.segmentsOf = ({ group }) =>
+      this.program.inputs.map(({ column }) => defined(table.rowGroups[group]?.segments[indexOf(column)]));
+    this.stretches = stretchesOfTable(table, columns, zones);
+    const bytes = this.stretches.flatMap(this.segmentsOf).reduce((sum, { block }) => sum + block.bytes, 0);
+    if (pins.pool.maySpill && bytes > settings.memory_limit / 2)
+      throw new Unsuitable('its columns take more than half of memory_limit');
   }
 
   /** What stays on the device is charged less each time that it is wanted, so a repeated scan moves there in the end. */
   demand(device: Device): Demand {
-    const { program, readings } = this;
+    const { program } = this;
     const { pins, settings } = this.execution.resources;
     const residents = residentsOf(pins.pool);
     let [bytes, uploaded, requests, rows, texts] = [0, 0, 1, 0, 0];
-    for (const reading of readings) {
-      rows += reading.rows;
-      for (const { image } of reading.segments) {
-        if (!image) texts += reading.rows;
+    for (const stretch of this.stretches) {
+      rows += stretch.count;
+      for (const segment of this.segmentsOf(stretch)) {
+        const size = pins.briefly((own) => imageOf(segment, own.pin(segment.block), stretch.count)?.bytes);
+        if (size === undefined) texts += stretch.count;
         else {
-          requests = residents.countRequest(image.segment);
-          bytes += image.bytes;
-          if (!residents.bytesOf(image.segment))
-            uploaded += image.bytes / (bytes <= settings.gpu_memory_limit ? requests : 1);
+          requests = residents.countRequest(segment);
+          bytes += size;
+          if (!residents.bytesOf(segment)) uploaded += size / (bytes <= settings.gpu_memory_limit ? requests : 1);
         }
       }
     }
@@ -90,22 +88,29 @@ class DeviceScan {
       uploaded: uploaded + 2 * texts,
       downloaded: batches * groupCount(program.digits) * program.groupWords * 4,
       roundTrips: batches,
-      compilations: device.hasCompiled(program.kernel) ? 0 : 1 / requests,
+      compilations: device.hasCompiled(program.kernel)
+        ? 0
+        : Math.max((program.size / COMPILED_SIZE) ** 2, 1) / requests,
       steps: rows * program.size * program.rounds * OPERATION_STEPS,
       hostMilliseconds: texts * TEXT_MILLISECONDS,
     };
   }
 
   async run(work: Work): Promise<FinishedGroup[]> {
-    const { scheduler, pins, settings } = this.execution.resources;
-    const groups = await scheduler.pace(this.lookUpTexts());
-    return runProgram(this.program, groups, work, {
-      residents: residentsOf(pins.pool),
-      budget: settings.gpu_memory_limit,
-    });
+    const { scheduler, settings } = this.execution.resources;
+    const pins = this.execution.resources.pins.child();
+    try {
+      const groups = await scheduler.pace(this.readGroups(pins));
+      return await runProgram(this.program, groups, work, {
+        residents: residentsOf(pins.pool),
+        budget: settings.gpu_memory_limit,
+      });
+    } finally {
+      pins.release();
+    }
   }
 
-  private *lookUpTexts(): Generator<undefined, ScanGroup[]> {
+  private *readGroups(pins: Pins): Generator<undefined, ScanGroup[]> {
     const { inputs, digits } = this.program;
     const workspace = new Workspace(this.arena.child(), MAX_VECTOR_SIZE);
     const lookUps = inputs.map((input) => {
@@ -113,10 +118,12 @@ class DeviceScan {
       return input.lookUp && new TextLookUp(input.column, input.lookUp, workspace, values);
     });
     const groups = [];
-    for (const { rows, deleted, segments } of this.readings) {
+    for (const stretch of this.stretches) {
+      const { count: rows, deleted } = pinSpan(this.scan.source, stretch, pins);
       const data: InputData[] = [];
-      for (const [i, { address, image }] of segments.entries()) {
-        const lookUp = lookUps[i];
+      for (const [i, segment] of this.segmentsOf(stretch).entries()) {
+        const [address, lookUp] = [pins.pin(segment.block), lookUps[i]];
+        const image = imageOf(segment, address, rows);
         data.push(lookUp ? yield* lookUp.dataOf(address, rows, image) : { image: defined(image) });
       }
       groups.push({ rows, deleted, inputs: data });

@@ -8,12 +8,15 @@ import type { Execution, Stream } from '../execution.js';
 import { NO_NODE } from '../pipeline.js';
 import { layOutRows, shapeOf } from '../rows/row-layout.js';
 import type { RowSourceSpec } from '../rows/row-source.js';
-import { runsInOrder, totalRows } from '../rows/row-store.js';
 import { Slots } from '../scheduling/scheduler.js';
+import type { Spill } from '../spill/pages.js';
+import { type Filled, finishedGroups, type Groups, hasSpilled, mergeGroups, settle } from './finish-groups.js';
 import { groupOnDevice } from './group-on-device.js';
-import type { Grouping, GroupTables } from './group-sink.js';
-import { FLAG_BYTES, partitionCount } from './merge-groups.js';
+import type { GroupSinkSpec } from './group-sink.js';
+import { arraySize } from './group-table.js';
+import { FLAG_BYTES } from './merge-groups.js';
 import { feedKey, type State, StateLayout } from './states.js';
+import type { Grouping, GroupTables } from './thread-groups.js';
 
 /** The distinct arguments in each group, for the states that share one feed. */
 interface DistinctSet {
@@ -49,36 +52,42 @@ function distinctSets(node: Aggregate, main: Grouping): DistinctSet[] {
   return [...byFeed.values()].map((states, i) => distinctSet(node, main, states, i + 1));
 }
 
-type Groups = Pick<RowSourceSpec, 'runs' | 'only'>;
-
-async function groupOnThreads(node: Aggregate, main: Grouping, execution: Execution, arena: Arena): Promise<Groups> {
-  const { id } = node;
-  const slots = new Slots<GroupTables>(arena);
-
-  async function merge({ table, layout, ranges, isArray, seed, states }: Grouping): Promise<Groups> {
-    const tables = slots.states.flatMap((state) => (state[table]?.store.rows ? [state[table]] : []));
-    const runs = runsInOrder(tables.map(({ store }) => store));
-    if (tables.length <= 1) return { runs };
-    const shape = { layout, ranges, isArray, seed };
-    const rows = totalRows(runs);
-    const partitions = partitionCount(shape, rows);
-    const indexes = tables.map(({ slots, slotBits }) => ({ slots, slotBits }));
-    const job = { kind: 'merge', shape, states, tables: indexes, partitions } as const;
-    await execution.run(node, job, { morsels: partitions, rows }, new Slots(arena));
-    return { runs, only: { link: layout.reserved, flagged: false } };
-  }
-
+/** Gives the main table, settled. */
+async function fillTables(node: Aggregate, main: Grouping, execution: Execution, arena: Arena): Promise<Filled> {
   const sets = distinctSets(node, main);
   const plain = main.states.filter(({ distinct }) => !distinct);
   const groupings = sets.map(({ grouping }) => grouping);
   if (plain.length > 0 || sets.length === 0) groupings.push({ ...main, states: plain });
-  await execution.collect(node.input, { kind: 'groups', node: id, groupings }, slots, arena);
+  const slots = new Slots<GroupTables>(arena);
+  const sinkOf = (given: readonly Grouping[], spill: Spill | undefined): GroupSinkSpec => ({
+    kind: 'groups',
+    node: node.id,
+    groupings: given,
+    spill: spill && given.some(({ keys }) => keys.length > 0) ? { ...spill, depth: 0 } : undefined,
+  });
+  const spill = await execution.collectOrSpill(node.input, (given) => sinkOf(groupings, given), slots, arena);
+  const first = { slots: slots.all, spill: spill && { ...spill, depth: 0 } };
+  settle(first, groupings);
+  if (sets.length === 0) return first;
+
+  // Spilling frees a slot's memory, so the sets are read from other slots than they feed.
+  const all = [...slots.all];
   for (const { grouping, columns, regrouping } of sets) {
     const fields = columns.map((column, i) => ({ column, from: grouping.layout.keys[i] }));
-    const source = { kind: 'rows', node: NO_NODE, ...(await merge(grouping)), columns: fields } as const;
-    await execution.drain([{ source, operators: [] }], { kind: 'groups', node: id, groupings: [regrouping] }, slots);
+    async function* waves(): AsyncGenerator<RowSourceSpec> {
+      for await (const groups of finishedGroups(node, grouping, first, execution, arena))
+        yield { kind: 'rows', node: NO_NODE, ...groups, columns: fields };
+    }
+    const own = new Slots<GroupTables>(arena);
+    await execution.filling(arena, (next) => {
+      const sink = sinkOf([regrouping], spill && next && { ...next, file: spill.file });
+      return execution.drain([{ source: { kind: 'waves', waves: waves() }, operators: [] }], sink, own);
+    });
+    all.push(...own.all);
   }
-  return merge(main);
+  const filled = { ...first, slots: all };
+  settle(filled, [main]);
+  return filled;
 }
 
 export async function aggregateStreams(node: Aggregate, execution: Execution, arena: Arena): Promise<Stream[]> {
@@ -87,21 +96,38 @@ export async function aggregateStreams(node: Aggregate, execution: Execution, ar
   const states = new StateLayout(keyBytes + FLAG_BYTES, keys.length > 0 ? 'groups' : 'all rows');
   const results = node.aggregates.map((aggregate) => ({ column: aggregate.column, from: states.add(aggregate) }));
   const layout = layOutRows(keys.map(shapeOf), states.end - keyBytes, []);
+  const ranges = keys.every(({ range }) => range) ? keys.map(({ range }) => defined(range)) : undefined;
+  const mostArrayBytes = keys.length > 0 ? execution.allowance / execution.settings.threads / 2 : Infinity;
   const main: Grouping = {
     table: 0,
     layout,
     seed: 2 * id,
-    ranges: keys.every(({ range }) => range) ? keys.map(({ range }) => defined(range)) : undefined,
-    isArray: node.isArray,
+    ranges,
+    isArray: node.isArray && arraySize(ranges) * 4 <= mostArrayBytes,
     keys: keys.map(({ expr }) => expr),
     states: states.states,
+    stored: states.states,
   };
   const fromDevice = await groupOnDevice(node, main, execution, arena);
-  const { runs, only }: Groups = fromDevice ? { runs: fromDevice } : await groupOnThreads(node, main, execution, arena);
-  const { stride } = layout;
-  // Without keys, even no input makes a group.
-  const groups = keys.length + runs.length > 0 ? runs : [{ address: arena.allocateZeroed(stride), count: 1, stride }];
   const all = [...keys.map(({ column }, i) => ({ column, from: layout.keys[i] })), ...results];
   const columns = all.filter(({ column }) => node.outputs.some((output) => output.id === column.id));
-  return [{ source: { kind: 'rows', node: id, runs: groups, only, columns }, operators: [] }];
+  const sourceOf = ({ runs, only }: Groups): RowSourceSpec => {
+    const { stride } = layout;
+    // Without keys, even no input makes a group.
+    const groups = keys.length + runs.length > 0 ? runs : [{ address: arena.allocateZeroed(stride), count: 1, stride }];
+    return { kind: 'rows', node: id, runs: groups, only, columns };
+  };
+  if (fromDevice) return [{ source: sourceOf({ runs: fromDevice }), operators: [] }];
+  const filled = await fillTables(node, main, execution, arena);
+  if (!hasSpilled(filled.slots))
+    return [{ source: sourceOf(await mergeGroups(node, main, filled.slots, execution, arena)), operators: [] }];
+  async function* waves(): AsyncGenerator<RowSourceSpec> {
+    let isEmpty = true;
+    for await (const groups of finishedGroups(node, main, filled, execution, arena)) {
+      yield sourceOf(groups);
+      isEmpty = false;
+    }
+    if (isEmpty) yield sourceOf({ runs: [] });
+  }
+  return [{ source: { kind: 'waves', waves: waves() }, operators: [] }];
 }

@@ -93,8 +93,14 @@ export function stateUpdater(state: State, compiler: Compiler, hasOneGroup: bool
   };
 }
 
-/** Adds the states of the listed source rows to those of the listed targets, in the order of the lists. */
-export function combineStates(states: readonly State[], targets: number, sources: number, count: number): void {
+/** Adds the states of the listed source rows to those of the listed targets, in the order of the lists. Text is as above. */
+export function combineStates(
+  states: readonly State[],
+  targets: number,
+  sources: number,
+  count: number,
+  arena = 0,
+): void {
   for (const state of states) {
     const { kind, offset, lane } = state;
     if (kind === 'count') {
@@ -104,7 +110,7 @@ export function combineStates(states: readonly State[], targets: number, sources
     } else if (kind === 'count_hashes') {
       kernels.combineSketches(targets, sources, offset, state.bytes, count);
     } else if (kind !== 'exact sum' && kind !== 'float sum') {
-      kernels.combineChoices(lane, PREFERENCES[kind], targets, sources, offset, count);
+      kernels.combineChoices(lane, PREFERENCES[kind], targets, sources, offset, count, arena);
     } else {
       const combine = kind === 'exact sum' ? kernels.combineExactSums : kernels.combineFloatSums;
       if (!combine(targets, sources, offset, count)) throw sumOverflow(state);

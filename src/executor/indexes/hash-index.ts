@@ -1,5 +1,6 @@
 // An index is a hash table for each sealed row group. Like the group it never changes, so snapshots share it; the
-// group's bitmap says which rows are deleted, and the few rows of an open group are simply scanned.
+// group's bitmap says which rows are deleted, and the few rows of an open group are simply scanned. Database files hold
+// these tables, so the hash of a key is part of their format.
 import type { Arena } from '../../kernels/arena.js';
 import type { Lane } from '../../kernels/assembly/abi.js';
 import { laneOf } from '../../kernels/lanes.js';
@@ -57,9 +58,10 @@ function build(table: Table, index: Index, group: RowGroup, pins: Pins, arena: A
     );
     kernels.moveBytes(hashes + start * 4, encoder.hashes, count * 4);
   }
-  const address = arena.zeroedBlock((2 ** bucketBits(group) + 1 + group.rows) * 4);
+  const bytes = (2 ** bucketBits(group) + 1 + group.rows) * 4;
+  const address = arena.zeroedBlock(bytes);
   kernels.buildHashIndex(hashes, group.rows, bucketBits(group), address);
-  const block = pins.pool.adopt(arena, address);
+  const block = pins.adopt(arena, address, bytes);
   arena.reset();
   return block;
 }
@@ -76,7 +78,7 @@ export async function updateIndexes(table: Table, { arena, pins, scheduler }: Re
     for (const [i, group] of table.rowGroups.entries()) {
       if (isCurrent(group)) continue;
       const blockOf = (index: Index): Block =>
-        group.indexBlocks?.get(index) ?? build(table, index, group, pins, scratch);
+        group.indexBlocks?.get(index) ?? pins.briefly((own) => build(table, index, group, own, scratch));
       rowGroups[i] = { ...group, indexBlocks: new Map(indexes.map((index) => [index, blockOf(index)])) };
       yield;
     }
@@ -105,13 +107,8 @@ export function indexSearch(
   return (group) => {
     const block = group.indexBlocks?.get(index);
     if (!block) return undefined;
-    const count = kernels.searchHashIndex(
-      pins.pin(block),
-      bucketBits(group),
-      encoder.hashes,
-      keys.length,
-      MOST_CANDIDATES,
-      found,
+    const count = pins.briefly((own) =>
+      kernels.searchHashIndex(own.pin(block), bucketBits(group), encoder.hashes, keys.length, MOST_CANDIDATES, found),
     );
     if (count === MOST_CANDIDATES) return undefined;
     return count === 0 ? [] : [...new Set(heap.u32.subarray(found >>> 2, (found >>> 2) + count))].sort((a, b) => a - b);

@@ -5,6 +5,7 @@ import { Lane, RowsField } from '../../kernels/assembly/abi.js';
 import { writeValue } from '../../kernels/lanes.js';
 import { wordAt, writeRecord, writeWords } from '../../kernels/records.js';
 import { kernels } from '../../kernels/runtime.js';
+import { firstWhere } from '../../types/arrays.js';
 import { PleatError, SqlState } from '../../types/errors.js';
 import { type RowRun, totalRows } from '../rows/row-store.js';
 
@@ -50,17 +51,6 @@ const MOST_ENTRIES = 2 ** 29;
 
 export function entryCount({ offsets, count }: Rows, rows = count): number {
   return wordAt(offsets, rows);
-}
-
-/** The first of [from, to) that passes a test which all later ones pass too, or `to`. */
-export function firstWhere(from: number, to: number, test: (position: number) => boolean): number {
-  let [low, high] = [from, to];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (test(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }
 
 /** Cuts the rows [from, to) into stretches of about so many entries. */

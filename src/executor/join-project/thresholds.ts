@@ -3,8 +3,9 @@
 import { TILE_ROWS } from '../../kernels/assembly/abi.js';
 import { wordAt } from '../../kernels/records.js';
 import { kernels } from '../../kernels/runtime.js';
+import { firstWhere } from '../../types/arrays.js';
 import type { Settings } from '../../types/settings.js';
-import { entryCount, firstWhere, type Ranking, type Rows } from './matrix.js';
+import { entryCount, type Ranking, type Rows } from './matrix.js';
 
 /** In nanoseconds, as `npm run bench -- pairs` shows them for each kernel. */
 export const PATH_COST = 2;

@@ -5,11 +5,12 @@ import { TriangleField } from '../../kernels/assembly/abi.js';
 import { wordAt, writeRecord } from '../../kernels/records.js';
 import { kernels, writeU32 } from '../../kernels/runtime.js';
 import { outOfRange } from '../../types/cast-value.js';
+import { firstWhere } from '../../types/arrays.js';
 import { defined } from '../../types/errors.js';
 import type { Settings } from '../../types/settings.js';
 import { BIGINT } from '../../types/sql-type.js';
 import { bitRows } from './heavy-part.js';
-import { entryCount, firstWhere, type Rows, type Steps, stretches } from './matrix.js';
+import { entryCount, type Rows, type Steps, stretches } from './matrix.js';
 import { type Cursor, SPARE_RESULTS, STAGED_RESULTS } from './product-cursor.js';
 import { wordsFor } from './thresholds.js';
 

@@ -1,24 +1,27 @@
-// A hash join: the build side is stored and linked first, then the probe side streams past it.
+// A hash join: the build side is stored and linked first, then the probe side streams past it. If the build side does not
+// fit in memory, both sides are spilled, and joined a partition at a time.
 import type { Arena } from '../../kernels/arena.js';
 import { Lane } from '../../kernels/assembly/abi.js';
 import { readValue } from '../../kernels/lanes.js';
-import { readI64 } from '../../kernels/runtime.js';
 import { MOST_INDEX_KEYS } from '../../optimizer/choose-index.js';
 import type { Join, JoinType } from '../../optimizer/physical-plan.js';
-import { type Column, sameExpr } from '../../planner/expression.js';
 import { defined } from '../../types/errors.js';
 import { type Execution, type KeySource, type Stream, through } from '../execution.js';
+import { NO_NODE } from '../pipeline.js';
 import { slotBitsFor } from '../rows/key-encoder.js';
-import { layOutRows, type RowLayout, shapeOf } from '../rows/row-layout.js';
-import { type RowRun, runsInOrder, totalRows } from '../rows/row-store.js';
+import type { RowLayout } from '../rows/row-layout.js';
+import { totalRows } from '../rows/row-store.js';
 import { Morsels } from '../scheduling/morsels.js';
 import { Slots } from '../scheduling/scheduler.js';
-import { sortRuns } from '../sort/run-sort.js';
-import { type BuildRows, RANGE_BYTES } from './build-sink.js';
-import { emptyKeyFilter, type KeyFilter, type KeyRange, spanOf } from './key-filter.js';
-import { type JoinIndex, LINK_BYTES } from './link-rows.js';
+import { sortRuns } from '../sort/sort-runs.js';
+import { pageWaves, readPages } from '../spill/pages.js';
+import { describeSpill, fittingPartitions, type Spilled } from '../spill/partitions.js';
+import { SLOT_BYTES } from './build-sink.js';
+import { emptyKeyFilter, type KeyFilter, spanOf } from './key-filter.js';
+import type { JoinIndex } from './link-rows.js';
 import type { JoinTable } from './prober.js';
-import { buildRangeIndex, POSITION_BYTES, rangeOrder } from './range-index.js';
+import { buildRangeIndex, rangeOrder } from './range-index.js';
+import { spillProbeSide, storeBuildSide, type StoredSide } from './store-side.js';
 
 /** An array this sparse still takes no more than a few times the bytes of a hash table, and no hashing. */
 const MOST_SLOTS_PER_ROW = 16;
@@ -28,56 +31,19 @@ const MOST_SLOTS = 2 ** 28;
 const KEEPING_PROBE_ROWS: readonly JoinType[] = ['left', 'full', 'anti', 'mark'];
 const GIVING_BUILD_ROWS: readonly JoinType[] = ['right', 'full', 'right semi', 'right anti'];
 
-interface BuildSide extends Pick<JoinTable, 'layout' | 'fields'> {
-  readonly runs: readonly RowRun[];
-  readonly rows: number;
-  rangeOf(key: number): KeyRange;
-}
-
-async function storeBuildSide(node: Join, execution: Execution, arena: Arena): Promise<BuildSide> {
-  const keys = node.keys.map(({ build }) => build);
-  // A column that is a key is stored once, unless it is a float, whose key drops the sign of zero.
-  const keyOf = (column: Column): number =>
-    keys.findIndex((key) => sameExpr(key.expr, column) && shapeOf(key).lane !== Lane.Float);
-  const payload = node.payload.filter(({ expr }) => keyOf(expr) < 0);
-  const stored = [...payload, ...node.ranges.map(({ build }) => build)];
-  const layout = layOutRows(
-    keys.map(shapeOf),
-    LINK_BYTES + (node.ranges.length > 0 ? POSITION_BYTES : 0),
-    stored.map(shapeOf),
-  );
-  const slots = new Slots<BuildRows>(arena);
-  const sink = { node: node.id, layout, keys: keys.map(({ expr }) => expr), payload: stored.map(({ expr }) => expr) };
-  await execution.collect(node.build, { kind: 'build', ...sink }, slots, arena);
-
-  const { states } = slots;
-  const runs = runsInOrder(states.map(({ store }) => store));
-  const fields = new Map(
-    node.payload.map((field) => [
-      field.expr.id,
-      defined(layout.keys[keyOf(field.expr)] ?? layout.payload[payload.indexOf(field)]),
-    ]),
-  );
-  const rangeOf = (key: number): KeyRange =>
-    states.reduce(
-      ({ lowest, highest }, { ranges }) => {
-        const [low, high] = [readI64(ranges + key * RANGE_BYTES), readI64(ranges + key * RANGE_BYTES + 8)];
-        return { lowest: low < lowest ? low : lowest, highest: high > highest ? high : highest };
-      },
-      { lowest: 2n ** 63n - 1n, highest: -(2n ** 63n) },
-    );
-  return { layout, fields, runs, rows: totalRows(runs), rangeOf };
-}
-
 function hasOneIntegerKey({ keys }: Join, layout: RowLayout): boolean {
   return keys.length === 1 && layout.keys[0]?.lane === Lane.Int && !keys[0]?.nullsEqual;
 }
 
-function emptyIndex(node: Join, side: BuildSide, execution: Execution, arena: Arena): JoinIndex {
-  if (execution.settings.direct_arrays === 'on' && hasOneIntegerKey(node, side.layout)) {
+function emptyIndex(node: Join, side: StoredSide, execution: Execution, arena: Arena): JoinIndex {
+  if (execution.settings.direct_arrays === 'on' && !side.spilled && hasOneIntegerKey(node, side.layout)) {
     const range = side.rangeOf(0);
     const span = spanOf(range);
-    if (span <= Math.min(Math.max(MOST_SLOTS_PER_ROW * side.rows, ALWAYS_AFFORDABLE_SLOTS), MOST_SLOTS)) {
+    const affordable = Math.min(
+      MOST_SLOTS_PER_ROW * side.rows,
+      Math.max(execution.allowance, side.rows * SLOT_BYTES) / 4,
+    );
+    if (span <= Math.min(Math.max(affordable, ALWAYS_AFFORDABLE_SLOTS), MOST_SLOTS)) {
       execution.note(node, 'array');
       return { kind: 'array', heads: arena.allocateZeroed((span + 1) * 4), lowest: range.lowest, span };
     }
@@ -86,7 +52,7 @@ function emptyIndex(node: Join, side: BuildSide, execution: Execution, arena: Ar
   return { kind: 'hash', slots: arena.allocateZeroed(8 * 2 ** slotBits), slotBits, seed: node.id + 1 };
 }
 
-async function link(node: Join, side: BuildSide, execution: Execution, arena: Arena): Promise<JoinTable> {
+async function link(node: Join, side: StoredSide, execution: Execution, arena: Arena): Promise<JoinTable> {
   const { layout, fields, rows } = side;
   const morselRows = execution.morselRowsFor(rows);
   const index = emptyIndex(node, side, execution, arena);
@@ -106,7 +72,7 @@ async function link(node: Join, side: BuildSide, execution: Execution, arena: Ar
 }
 
 /** A key's filter is built when the first scan that would gain from it asks. */
-function keySource(node: Join, side: BuildSide, isUnique: boolean, execution: Execution, arena: Arena): KeySource {
+function keySource(node: Join, side: StoredSide, isUnique: boolean, execution: Execution, arena: Arena): KeySource {
   const { runs, rows, layout } = side;
   const morselRows = execution.morselRowsFor(rows);
   const built = new Map<number, KeyFilter>();
@@ -130,19 +96,55 @@ function keySource(node: Join, side: BuildSide, isUnique: boolean, execution: Ex
   return { filterOf, valuesOf };
 }
 
-export async function joinStreams(node: Join, execution: Execution, arena: Arena): Promise<Stream[]> {
+function probing(node: Join, probe: readonly Stream[], table: JoinTable): Stream[] {
   const { id, type, keys, ranges, residual, outputs, mark } = node;
+  return through(probe, { kind: 'probe', node: id, type, keys, ranges, residual, outputs, mark, table });
+}
+
+/** Streams run in order, so every probe is over before this one looks at the flags. */
+function buildRows({ id, type, outputs }: Join, { runs, fields, layout }: StoredSide): Stream[] {
+  if (!GIVING_BUILD_ROWS.includes(type)) return [];
+  const columns = outputs.map((column) => ({ column, from: fields.get(column.id) }));
+  const only = { link: layout.reserved, flagged: type === 'right semi' };
+  return [{ source: { kind: 'rows', node: id, runs, columns, only }, operators: [] }];
+}
+
+async function* joinPartitions(
+  node: Join,
+  sides: readonly [StoredSide, StoredSide],
+  execution: Execution,
+  arena: Arena,
+): AsyncGenerator<Stream> {
+  const [build, probe] = sides.map(({ spilled }) => defined(spilled)) as [Spilled, Spilled];
+  const columns = node.probe.outputs.map((column) => ({ column, from: sides[1].fields.get(column.id) }));
+  const own = arena.child();
+  execution.note(node, describeSpill([...build.partitions, ...probe.partitions]));
+  for await (const [buildPages = [], probePages = []] of fittingPartitions(
+    [build, probe],
+    SLOT_BYTES,
+    execution,
+    arena,
+  )) {
+    if (buildPages.length === 0 && !KEEPING_PROBE_ROWS.includes(node.type)) continue;
+    const stored = await execution.pace(node, readPages(buildPages, build.shape, build.spill, own));
+    const side = { ...sides[0], runs: stored, rows: totalRows(stored) };
+    const table = await link(node, side, execution, own);
+    for (const runs of pageWaves(probePages, probe.shape, probe.spill, own))
+      yield* probing(node, [{ source: { kind: 'rows', node: NO_NODE, runs, columns }, operators: [] }], table);
+    yield* buildRows(node, side);
+    own.reset();
+  }
+}
+
+export async function joinStreams(node: Join, execution: Execution, arena: Arena): Promise<Stream[]> {
   const side = await storeBuildSide(node, execution, arena);
-  if (side.rows === 0 && !KEEPING_PROBE_ROWS.includes(type)) return [];
+  if (side.spilled) {
+    execution.keySources.delete(node.id);
+    const waves = joinPartitions(node, [side, await spillProbeSide(node, execution, arena)], execution, arena);
+    return [{ source: { kind: 'waves', waves }, operators: [] }];
+  }
+  if (side.rows === 0 && !KEEPING_PROBE_ROWS.includes(node.type)) return [];
   const table = await link(node, side, execution, arena);
-  execution.keySources.set(id, keySource(node, side, table.isUnique, execution, arena));
-  const probing = through(await execution.streamsOf(node.probe, arena), {
-    kind: 'probe',
-    ...{ node: id, type, keys, ranges, residual, outputs, mark, table },
-  });
-  if (!GIVING_BUILD_ROWS.includes(type)) return probing;
-  // Streams run in order, so every probe is over before this one looks at the flags.
-  const columns = outputs.map((column) => ({ column, from: table.fields.get(column.id) }));
-  const only = { link: table.layout.reserved, flagged: type === 'right semi' };
-  return [...probing, { source: { kind: 'rows', node: id, runs: side.runs, columns, only }, operators: [] }];
+  execution.keySources.set(node.id, keySource(node, side, table.isUnique, execution, arena));
+  return [...probing(node, await execution.streamsOf(node.probe, arena), table), ...buildRows(node, side)];
 }

@@ -8,7 +8,6 @@ import type { Scan } from '../../optimizer/physical-plan.js';
 import { needsGuard } from '../../planner/coercion.js';
 import { type Column, columnsOf, type Expr } from '../../planner/expression.js';
 import { ROW_ID, type SourceColumn } from '../../planner/plan.js';
-import type { Pins } from '../../storage/buffer-pool.js';
 import type { Fragment } from '../../storage/row-group-builder.js';
 import type { RowGroup, Table } from '../../storage/table.js';
 import { flatMap } from '../../types/arrays.js';
@@ -80,25 +79,21 @@ function stretchesOf(rows: readonly number[]): { first: number; count: number }[
   return stretches;
 }
 
+/** A span before its blocks are pinned. */
+export type Stretch = Pick<GroupSpan, 'group' | 'first' | 'count'>;
+
 /** With `candidatesOf`, only the rows around those that an index finds. */
-export function spansOfTable(
+export function stretchesOfTable(
   table: Table,
   columns: readonly SourceColumn[],
   zones: readonly ValueRange[],
-  pins: Pins,
   candidatesOf?: (group: RowGroup) => readonly number[] | undefined,
-): GroupSpan[] {
+): Stretch[] {
   return flatMap(table.rowGroups, (rowGroup, group) => {
-    const { rows, segments, deleted } = rowGroup;
-    if (!mayMatch(zones, columns, (index) => defined(segments[index]))) return [];
+    if (!mayMatch(zones, columns, (index) => defined(rowGroup.segments[index]))) return [];
     const candidates = candidatesOf?.(rowGroup);
-    return (candidates ? stretchesOf(candidates) : [{ first: 0, count: rows }]).map(({ first, count }) => ({
-      group,
-      first,
-      count,
-      segments: columns.map(({ index }) => (index === ROW_ID ? 0 : pins.pin(defined(segments[index]).block))),
-      deleted: deleted ? pins.pin(deleted.bitmap) : 0,
-    }));
+    if (!candidates) return [{ group, first: 0, count: rowGroup.rows }];
+    return stretchesOf(candidates).map(({ first, count }) => ({ group, first, count }));
   });
 }
 

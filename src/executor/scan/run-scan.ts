@@ -12,13 +12,12 @@ import type { Value } from '../../types/value.js';
 import type { Execution, StoredRows, Stream } from '../execution.js';
 import { gather } from '../gather.js';
 import { indexSearch } from '../indexes/hash-index.js';
-import { planScan, type ScanPlan, spansOfFragments, spansOfTable } from './plan-scan.js';
+import { planScan, type ScanPlan, spansOfFragments, stretchesOfTable } from './plan-scan.js';
 import type { ColumnKeyFilter } from './scan-filters.js';
 import type { TableSourceSpec } from './table-source.js';
+import { tableWaves } from './table-waves.js';
 
 const EVERY_INTEGER = { lowest: -(2n ** 63n), highest: 2n ** 63n - 1n };
-
-type Reading = Omit<TableSourceSpec, 'kind' | 'node' | 'outputs'>;
 
 async function planFilters(node: Scan, rows: number, execution: Execution, arena: Arena): Promise<ScanPlan> {
   const { source } = node;
@@ -33,7 +32,7 @@ async function planFilters(node: Scan, rows: number, execution: Execution, arena
   return planScan(node, found, execution.settings.encoded_scans === 'on', arena);
 }
 
-async function readTable(node: Scan, source: TableScan, execution: Execution, arena: Arena): Promise<Reading> {
+async function readTable(node: Scan, source: TableScan, execution: Execution, arena: Arena): Promise<Stream['source']> {
   const { table, columns } = source;
   const { pins } = execution.resources;
   const { filters, zones } = await planFilters(node, rowCount(table), execution, arena);
@@ -44,17 +43,20 @@ async function readTable(node: Scan, source: TableScan, execution: Execution, ar
       undefined,
     );
   const lookUp = table.rowGroups[0]?.open === false ? chooseIndex(node, keysOfJoins) : undefined;
-  const spans = spansOfTable(
+  const stretches = stretchesOfTable(
     table,
     columns,
     zones,
-    pins,
     lookUp && indexSearch(table, lookUp.index, lookUp.keys, pins, arena),
   );
-  const skipped = table.rowGroups.length - new Set(spans.map(({ group }) => group)).size;
+  const skipped = table.rowGroups.length - new Set(stretches.map(({ group }) => group)).size;
   if (lookUp) execution.note(node, `index ${lookUp.index.name}`);
   else if (skipped > 0) execution.note(node, `skipped ${skipped} of ${table.rowGroups.length} row groups`);
-  return { spans, columns, ...filters };
+  async function* waves(): AsyncGenerator<TableSourceSpec> {
+    for await (const spans of tableWaves(source, stretches, execution.resources))
+      yield { kind: 'table', node: node.id, outputs: node.outputs, spans, columns, ...filters };
+  }
+  return { kind: 'waves', waves: waves() };
 }
 
 /** A shared plan runs when it is first read. */
@@ -73,7 +75,7 @@ async function readStored(
   source: SharedScan | WorkScan,
   execution: Execution,
   arena: Arena,
-): Promise<Reading> {
+): Promise<TableSourceSpec> {
   const { fragments, positions } = await storedRows(source.id, execution);
   const { filters, zones } = await planFilters(
     node,
@@ -82,13 +84,14 @@ async function readStored(
     arena,
   );
   const columns = source.columns.map(({ column, index }) => ({ column, index: defined(positions[index]) }));
-  return { spans: spansOfFragments(fragments, columns, zones), columns, ...filters };
+  const spans = spansOfFragments(fragments, columns, zones);
+  return { kind: 'table', node: node.id, outputs: node.outputs, spans, columns, ...filters };
 }
 
 export async function scanStreams(node: Scan, execution: Execution, arena: Arena): Promise<Stream[]> {
-  const { id, source, outputs } = node;
+  const { source } = node;
   const reading = await (source.kind === 'scan'
     ? readTable(node, source, execution, arena)
     : readStored(node, source, execution, arena));
-  return [{ source: { kind: 'table', node: id, outputs, ...reading }, operators: [] }];
+  return [{ source: reading, operators: [] }];
 }

@@ -2,8 +2,8 @@
 import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/runtime.js';
 import type { Platform } from '../../platform/platform.js';
-import { PleatError, SqlState } from '../../types/errors.js';
-import type { Watcher } from '../../types/progress.js';
+import { PleatError } from '../../types/errors.js';
+import { cancelled, type Watcher } from '../../types/progress.js';
 import type { Settings } from '../../types/settings.js';
 import type { Job } from '../jobs.js';
 import type { Slot } from '../stage.js';
@@ -20,6 +20,21 @@ const REPORT_MILLISECONDS = 100;
 
 /** Shared by all statements, so that a run of short ones cannot starve the event loop either. */
 let sliceEnd = 0;
+
+async function pause(platform: Platform): Promise<void> {
+  await platform.yieldToEvents();
+  sliceEnd = performance.now() + SLICE_MILLISECONDS;
+}
+
+/** As `Scheduler.pace`, for work that belongs to no statement and cannot be cancelled. */
+export function pacerOf(platform: Platform): <T>(steps: Iterator<undefined, T>) => Promise<T> {
+  return async (steps) => {
+    for (let step = steps.next(); ; step = steps.next()) {
+      if (step.done) return step.value;
+      if (performance.now() > sliceEnd) await pause(platform);
+    }
+  };
+}
 
 /** What each thread has gathered for one sink. */
 export class Slots<State> {
@@ -47,7 +62,7 @@ export interface JobSize {
 }
 
 export class Scheduler {
-  private readonly signal: AbortSignal | undefined;
+  readonly signal: AbortSignal | undefined;
   private control = 0;
   private report: (() => void) | undefined;
 
@@ -62,10 +77,7 @@ export class Scheduler {
   }
 
   checkCancelled(): void {
-    if (!this.signal?.aborted) return;
-    throw new PleatError(SqlState.queryCanceled, 'the statement was cancelled', undefined, {
-      cause: this.signal.reason,
-    });
+    if (this.signal?.aborted) throw cancelled(this.signal);
   }
 
   /** Takes the steps of some work on the calling thread, and lets events through between them. */
@@ -139,8 +151,7 @@ export class Scheduler {
 
   private async pause(): Promise<void> {
     this.report?.();
-    await this.platform.yieldToEvents();
-    sliceEnd = performance.now() + SLICE_MILLISECONDS;
+    await pause(this.platform);
   }
 
   /** Workers that become idle while the job runs join it late. */

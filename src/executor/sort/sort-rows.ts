@@ -25,6 +25,9 @@ export interface SortJob {
   readonly rangeCount: number;
 }
 
+/** What sorting takes for each row: its entries, its place in the stacks of ranges, and its address. */
+export const SORTING_BYTES = 2 * SORT_ENTRY_BYTES + SortRangeField.Size + 4;
+
 /** How many entries one step handles. */
 const EFFORT = 100_000;
 const RANGE_BYTES: number = SortRangeField.Size;

@@ -11,8 +11,10 @@ import type { Evaluator } from '../expressions/evaluator.js';
 import { loadField, storeFields, storeKeys } from '../rows/row-fields.js';
 import type { RowField, RowLayout } from '../rows/row-layout.js';
 import { commitRows, emptyStore, reserveRows, type RowStore } from '../rows/row-store.js';
-import type { Sink, Spec, Station } from '../stage.js';
-import { describeOrder, type RowOrder, sortedRows, startSort } from './sort-rows.js';
+import { type Page, rowShapeOf, type Spill, writePages } from '../spill/pages.js';
+import { noPartitions, spillRows } from '../spill/partitions.js';
+import type { Sink, Slot, Spec, Station } from '../stage.js';
+import { describeOrder, type RowOrder, SORTING_BYTES, sortedRows, startSort } from './sort-rows.js';
 
 export interface SortSinkSpec extends Spec<'sort'> {
   readonly layout: RowLayout;
@@ -21,12 +23,28 @@ export interface SortSinkSpec extends Spec<'sort'> {
   readonly order: readonly RowOrder[];
   /** How many of the first rows are wanted; Infinity for all. */
   readonly wanted: number;
+  readonly spill?: Spill;
 }
 
 export interface SortRows {
   store: RowStore;
   /** The last row that is still wanted, or 0. */
   cutoff: number;
+  /** The pages of each partition, or without a partition those of each sorted run. */
+  spilled?: Page[][];
+}
+
+export function spillSortRows({ state, arena }: Slot<SortRows>, { layout, order }: SortSinkSpec, spill: Spill): void {
+  if (!state?.store.rows) return;
+  const { runs, rows } = state.store;
+  const shape = rowShapeOf(layout);
+  if (layout.keys.length > 0) spillRows(runs, shape, 0, spill, (state.spilled ??= noPartitions()), arena);
+  else
+    (state.spilled ??= []).push(
+      writePages(sortedRows(startSort(runs, order, true, arena), rows, arena), rows, shape, spill, arena),
+    );
+  arena.reset();
+  state.store = emptyStore(layout.stride);
 }
 
 export class SortSink implements Sink {
@@ -66,6 +84,9 @@ export class SortSink implements Sink {
     }
     if (count > 0) this.append(store, this.arena, vectors, cutoff && this.contenders, count, order);
     if (store.rows >= 2 * this.spec.wanted + this.workspace.vectorSize) this.keepBest(order);
+    const { spec, state, arena } = this;
+    if (spec.spill && arena.heldBytes + store.rows * SORTING_BYTES > spec.spill.threshold)
+      spillSortRows({ state, arena }, spec, spec.spill);
   }
 
   private append(

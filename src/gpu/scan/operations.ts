@@ -3,7 +3,16 @@ import { type Call, operand } from '../../planner/expression.js';
 import type { PrimitiveName } from '../../planner/primitives.js';
 import { DATE_RANGE, MICROS_PER_DAY, TIMESTAMP_RANGE } from '../../types/calendar.js';
 import { defined } from '../../types/errors.js';
-import { exactRange, isExact, isFloat, powerOfTen, scaleOf, type SqlType, typeName } from '../../types/sql-type.js';
+import {
+  exactRange,
+  isExact,
+  isFloat,
+  isInteger,
+  powerOfTen,
+  scaleOf,
+  type SqlType,
+  typeName,
+} from '../../types/sql-type.js';
 import { Unsuitable } from '../faults.js';
 import * as terms from './terms.js';
 import { allOf, ALWAYS, anyOf, formOf, hull, isPair, NO_RANGE, type Range, type Term, valueAs } from './terms.js';
@@ -84,7 +93,9 @@ function division(name: 'quotient' | 'remainder'): Operation {
   return ([a, b], { type }) => {
     checkExact(type);
     if (a.form !== 'i32' || b.form !== 'i32') throw new Unsuitable('the device does not divide 64-bit numbers');
-    const bound = name === 'remainder' && magnitude(b) < magnitude(a) ? magnitude(b) : magnitude(a);
+    const leastDivisor = hull([b.range[0], -b.range[1], 1n])[1];
+    const bound =
+      name === 'quotient' ? magnitude(a) / leastDivisor : hull([magnitude(a), hull([magnitude(b) - 1n, 0n])[1]])[0];
     const isSigned = a.range[0] < 0n || (name === 'quotient' && b.range[0] < 0n);
     const valid = allOf([a.valid, b.valid, `(${b.value} != 0)`]);
     return { form: 'i32', value: `${name}(${a.value}, ${b.value})`, valid, range: [isSigned ? -bound : 0n, bound] };
@@ -94,6 +105,8 @@ function division(name: 'quotient' | 'remainder'): Operation {
 const cast: Operation = ([value], expr, emitter) => {
   const [from, to] = [operand(expr).type, expr.type];
   if (from.kind === 'real' && to.kind === 'double') return value;
+  if (from.kind === 'boolean' && isInteger(to))
+    return { ...value, form: 'i32', value: valueAs('i32', value), range: [0n, 1n] };
   const digits = isExact(from) && isExact(to) ? scaleOf(to) - scaleOf(from) : -1;
   if (digits === 0) return { ...value, range: checked(value.range, to) };
   if (digits > 0) return arithmetic('*', value, emitter.constant(powerOfTen(digits)), to);

@@ -65,11 +65,13 @@ export const NO_ROW = -1;
 /** The null offset of a field that is never NULL. */
 export const NEVER_NULL = -1;
 
-/** A memory budget: two unsigned 64-bit counts of bytes. */
+/** A memory budget: unsigned 64-bit counts of bytes. */
 export enum BudgetField {
   Used = 0,
   Limit = 8,
-  Size = 16,
+  /** The part of `Used` that the calling thread can give back. */
+  Evictable = 16,
+  Size = 24,
 }
 
 export enum Encoding {

@@ -180,9 +180,10 @@ export function combineChoices(
   sources: usize,
   offset: usize,
   count: usize,
+  arena: usize,
 ): void {
   for (let i: usize = 0; i < count; i++) {
     const source = at(sources, i) + offset;
-    if (load<u8>(source + laneWidth(lane))) offerValue(lane, preference, at(targets, i) + offset, source, 0);
+    if (load<u8>(source + laneWidth(lane))) offerValue(lane, preference, at(targets, i) + offset, source, arena);
   }
 }

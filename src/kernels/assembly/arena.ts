@@ -1,12 +1,13 @@
 // An arena owns heap blocks that are freed together. One thread uses it at a time.
-import { allocate, free, HEADER, linkBlock, unlinkBlock } from './heap';
+import { allocate, allocatedBytes, free, HEADER, linkBlock, unlinkBlock } from './heap';
 
 const BUDGET: usize = 0;
 const BLOCKS: usize = 4;
 const CURSOR: usize = 8;
 const END: usize = 12;
 const CHUNK_BYTES: usize = 16;
-const SIZE: usize = 20;
+const HELD: usize = 20;
+const SIZE: usize = 24;
 
 const FIRST_CHUNK: usize = 4096;
 const LARGEST_CHUNK: usize = 128 * 1024;
@@ -19,16 +20,22 @@ export function createArena(budget: usize): usize {
   return arena;
 }
 
+export function heldBytes(arena: usize): usize {
+  return load<usize>(arena, HELD);
+}
+
 /** A block of its own, which `arenaFree` or `arenaDisown` can take back early. */
 export function arenaBlock(arena: usize, bytes: usize): usize {
   const address = allocate(load<usize>(arena, BUDGET), bytes);
   linkBlock(arena + BLOCKS, address - HEADER);
+  store<usize>(arena, heldBytes(arena) + allocatedBytes(address), HELD);
   return address;
 }
 
 /** Hands a block to the caller, who must `free` it. It stays charged to the budget. */
 export function arenaDisown(arena: usize, address: usize): void {
   unlinkBlock(arena + BLOCKS, address - HEADER);
+  store<usize>(arena, heldBytes(arena) - allocatedBytes(address), HELD);
 }
 
 export function arenaFree(arena: usize, address: usize): void {

@@ -1,7 +1,7 @@
 // The allocator that all threads share: boundary tags and size-class free lists under a spin lock.
 // Arenas ask it for large chunks, so the lock is rarely contended.
 import { BudgetField, Failure } from './abi';
-import { fail, memoryGrew } from './host';
+import { fail, memoryGrew, reclaim } from './host';
 
 // Mutable state lies above the static data, which every new instance writes again.
 const LOCK: usize = 0x8000;
@@ -114,13 +114,18 @@ function takeFromTop(size: usize): usize {
   return block;
 }
 
+function excessOf(budget: usize, size: usize): i64 {
+  return atomic.load<i64>(budget + BudgetField.Used) + <i64>size - load<i64>(budget + BudgetField.Limit);
+}
+
 /** Returns uninitialised bytes, aligned to 16 and charged to `budget` unless that is 0. */
 export function allocate(budget: usize, bytes: usize): usize {
   if (<u64>bytes > HEAP_END) fail(Failure.AddressSpace);
   const size = (bytes + HEADER + 31) & ~31;
-  if (budget) {
-    const used = atomic.load<u64>(budget + BudgetField.Used);
-    if (used + <u64>size > load<u64>(budget + BudgetField.Limit)) fail(Failure.MemoryLimit);
+  if (budget && excessOf(budget, size) > 0) {
+    reclaim(budget, size);
+    // A worker cannot evict, so it borrows against what the calling thread will.
+    if (excessOf(budget, size) > load<i64>(budget + BudgetField.Evictable)) fail(Failure.MemoryLimit);
   }
   lock();
   let block = takeFreeBlock(size);

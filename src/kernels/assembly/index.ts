@@ -1,8 +1,21 @@
 // Everything exported here is a kernel; the build derives the typed bindings from it.
 export { allocate, allocatedBytes, free, initializeHeap, synchronizeMemory } from './heap';
-export { arenaAllocate, arenaBlock, arenaDisown, arenaFree, createArena, destroyArena, resetArena } from './arena';
+export {
+  arenaAllocate,
+  arenaBlock,
+  arenaDisown,
+  arenaFree,
+  createArena,
+  destroyArena,
+  heldBytes,
+  resetArena,
+} from './arena';
 export * from './aggregates';
 export * from './arithmetic';
+export * from './bit-packing';
+export * from './lz4';
+export * from './pages';
+export * from './xxh64';
 export { addIntervals, datePart } from './calendar';
 export * from './compare';
 export * from './csv';

@@ -4,7 +4,7 @@
 // The work is a stack of ranges, so a caller can pause it or share it between threads.
 import { Lane, NEVER_NULL, SORT_BUCKETS, SortKeyField, SortRangeField } from './abi';
 import { keysEqual } from './keys';
-import { at, isValid, laneWidth, leadingBytes, orderWord, put, textBytes, textLength } from './scalars';
+import { at, isValid, laneWidth, leadingBytes, orderWord, put, textBytes, textLength, valueLess } from './scalars';
 
 const ROW: usize = 8;
 const SIGN: u64 = 0x8000000000000000;
@@ -170,6 +170,20 @@ export function sortRanges(
     top = pushTies(top, entries, first, end, keys, keyCount, keyIndex, depth);
   }
   return <i32>((top - stack) / SortRangeField.Size);
+}
+
+/** Whether row `a` sorts strictly before row `b`. */
+export function sortsBefore(keys: usize, keyCount: usize, a: usize, b: usize): bool {
+  for (let key = keys; key < keys + keyCount * SortKeyField.Size; key += SortKeyField.Size) {
+    const nullOffset = keyField(key, SortKeyField.NullOffset);
+    if (nullOffset != NEVER_NULL && load<u8>(a + <usize>nullOffset) != load<u8>(b + <usize>nullOffset))
+      return <i32>load<u8>(a + <usize>nullOffset) == keyField(key, SortKeyField.NullsFirst);
+    const lane = keyField(key, SortKeyField.Lane);
+    const offset = <usize>keyField(key, SortKeyField.Offset);
+    if (valueLess(lane, a + offset, b + offset)) return !keyField(key, SortKeyField.Descending);
+    if (valueLess(lane, b + offset, a + offset)) return keyField(key, SortKeyField.Descending) != 0;
+  }
+  return false;
 }
 
 export function makeSortEntries(rows: usize, stride: usize, count: usize, entries: usize): void {

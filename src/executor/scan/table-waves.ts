@@ -1,0 +1,65 @@
+// A table is pinned a few row groups at a time, so that the rest of it can be evicted.
+import { ROW_ID, type Scan } from '../../planner/plan.js';
+import type { Pins } from '../../storage/buffer-pool.js';
+import { defined } from '../../types/errors.js';
+import type { Resources } from '../execution.js';
+import type { Stretch } from './plan-scan.js';
+import type { GroupSpan } from './table-source.js';
+
+const MEMORY_SHARE = 1 / 8;
+/** What a wave reads from a file starts small and doubles, since a LIMIT may need no more. */
+const FIRST_READ_BYTES = 2 ** 21;
+
+export function pinSpan({ table, columns }: Scan, { group, first, count }: Stretch, pins: Pins): GroupSpan {
+  const { segments, deleted } = defined(table.rowGroups[group]);
+  return {
+    group,
+    first,
+    count,
+    segments: columns.map(({ index }) => (index === ROW_ID ? 0 : pins.pin(defined(segments[index]).block))),
+    deleted: deleted ? pins.pin(deleted.bitmap) : 0,
+  };
+}
+
+function* pinWave(
+  scan: Scan,
+  stretches: readonly Stretch[],
+  start: number,
+  mostRead: number,
+  pins: Pins,
+): Generator<undefined, GroupSpan[]> {
+  const { pool } = pins;
+  const spans: GroupSpan[] = [];
+  let [bytes, read] = [0, 0];
+  for (
+    let stretch;
+    bytes < pool.budget.limit * MEMORY_SHARE && read < mostRead && (stretch = stretches[start + spans.length]);
+  ) {
+    const before = read;
+    for (const { index } of spans.at(-1)?.group === stretch.group ? [] : scan.columns) {
+      const block = scan.table.rowGroups[stretch.group]?.segments[index]?.block;
+      bytes += block?.bytes ?? 0;
+      if (block && !pool.isInMemory(block)) read += block.bytes;
+    }
+    spans.push(pinSpan(scan, stretch, pins));
+    if (read > before) yield;
+  }
+  return spans;
+}
+
+export async function* tableWaves(
+  scan: Scan,
+  stretches: readonly Stretch[],
+  { pins: all, scheduler }: Resources,
+): AsyncGenerator<GroupSpan[]> {
+  for (let [start, mostRead] = [0, FIRST_READ_BYTES]; start < stretches.length; mostRead *= 2) {
+    const pins = all.child();
+    try {
+      const spans = await scheduler.pace(pinWave(scan, stretches, start, mostRead, pins));
+      start += spans.length;
+      yield spans;
+    } finally {
+      pins.release();
+    }
+  }
+}

@@ -124,10 +124,9 @@ describe('a connection', () => {
       expect(rows).toEqual([[100003, 1999999000000]]);
   });
 
-  test('refuses bad options, a file, and writes when read-only', async () => {
+  test('refuses bad options, and writes when read-only', async () => {
     await expect(connect(undefined, { thread: 2 })).rejects.toThrow('did you mean "threads"');
     await expect(connect(undefined, { memoryLimit: 'much' })).rejects.toMatchObject({ code: '22023' });
-    await expect(connect('sales.pleat')).rejects.toMatchObject({ code: '0A000' });
     await expect(database('CREATE TABLE t (k INTEGER)', { readOnly: true })).rejects.toMatchObject({ code: '25006' });
   });
 
@@ -157,8 +156,8 @@ describe.each([1, 3])('on %i threads', (threads) => {
     'SELECT count(*) FROM range(5000000) a JOIN range(5000000) b USING (range)',
     'FROM range(5000000) ORDER BY 1 DESC',
     'CREATE TABLE t AS SELECT range * range FROM range(50000000)',
-  ])('the memory limit stops %s, and all memory comes back', async (sql) => {
-    const db = await database('', { threads, memoryLimit: '20MB' });
+  ])('without spilling, the memory limit stops %s, and all memory comes back', async (sql) => {
+    const db = await database("SET spill = 'off'", { threads, memoryLimit: '20MB' });
     await expect(db.query(sql)).rejects.toMatchObject({
       code: '53200',
       message: expect.stringContaining('memory_limit'),

@@ -61,7 +61,7 @@ test('memory follows the input, not the result', async () => {
     SET memory_limit = '24MB'`);
   const sql = `SELECT count(*), max(x - y) FROM (SELECT DISTINCT a.item AS x, b.item AS y ${PAIRS})`;
   expect(await rowsOf(db, sql)).toEqual([[32_000_000, 7998]]);
-  await db.exec("SET join_project = 'off'");
+  await db.exec("SET join_project = 'off'; SET spill = 'off'");
   await expect(db.query(sql)).rejects.toThrow(/memory/);
 });
 

@@ -72,7 +72,10 @@ export async function runTestFiles(given: readonly string[], options: RunOptions
     for (const [index, path] of waiting) await report.add(index, await run(path));
   }
   async function takeFilesInWorker(): Promise<void> {
-    const worker = new Worker(new URL('./test-worker.js', import.meta.url), { workerData: options });
+    const worker = new Worker(new URL('./test-worker.js', import.meta.url), {
+      workerData: options,
+      trackUnmanagedFds: false,
+    });
     await takeFiles(async (path) => {
       worker.postMessage(path);
       return (await once(worker, 'message'))[0] as FileOutcome;

@@ -11,6 +11,8 @@ export const SLOT_BYTES = 4096;
 export const HEADERS_BYTES = 2 * SLOT_BYTES;
 
 const MAGIC = new TextEncoder().encode('Pleat database\n\0');
+/** A greater number is the noise of a torn header. */
+const LAST_POSSIBLE_VERSION = 255;
 const VERSION_AT = 16;
 const FIELDS_AT = 24;
 const CHECKSUM_AT = 88;
@@ -70,7 +72,8 @@ export function readHeaders(handle: DatabaseHandle, path: string): { header: Hea
   });
   const ours = slots.filter(({ isOurs }) => isOurs);
   if (ours.length === 0) throw foreign(path, slots[0]?.bytes ?? new Uint8Array());
-  const version = Math.max(...ours.map(({ bytes }) => new DataView(bytes.buffer).getUint32(VERSION_AT, true)));
+  const versions = ours.map(({ bytes }) => new DataView(bytes.buffer).getUint32(VERSION_AT, true));
+  const version = Math.max(...versions.filter((one) => one <= LAST_POSSIBLE_VERSION));
   if (version > FORMAT_VERSION) {
     const message = `${JSON.stringify(path)} has format version ${version}, and this Pleat reads up to ${FORMAT_VERSION}; use a newer one`;
     throw new PleatError(SqlState.featureNotSupported, message);

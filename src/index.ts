@@ -4,6 +4,7 @@ import { nodePlatform } from './platform/node.js';
 export type { Connection, ConnectOptions, ExecOptions, QueryOptions } from './driver/connection.js';
 export type { Parameter, Parameters } from './driver/parameters.js';
 export type { Result, ResultColumn, Row } from './driver/result.js';
+export type { TableData } from './driver/load-data.js';
 export type { JsValue } from './driver/js-values.js';
 export { PleatError } from './types/errors.js';
 

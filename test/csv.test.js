@@ -1,8 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { database, rowsOf, temporaryFile } from './support/fixtures.js';
+import { sharedData } from './support/shared-data.js';
 
 async function read(contents, options = '', name = 'a.csv') {
   const db = await database();
@@ -36,9 +37,38 @@ describe('detection', () => {
     ['UTF-16', Buffer.from('\ufeffk,v\n1,"a,b"\n2,é\n', 'utf16le')],
     ['big-endian UTF-16', Buffer.from('\ufeffk,v\n1,"a,b"\n2,é\n', 'utf16le').swap16()],
     ['tabs', 'k\tv\n1\ta,b\n2\té\n'],
+    ['Windows-1252', Buffer.from('k,v\n1,"a,b"\n2,é\n', 'latin1')],
+    ['a title', 'Sales report, 2024\nmade on Monday\n\nk|v\n1|a,b\n2|é\n'],
+    ["Excel's sep= line and padded title", 'sep=;\nReport;\n;\nk;v\n1;a,b\n2;é\n'],
     ['gzip', gzipSync('k,v\n1,"a,b"\n2,é\n')],
   ])('reads %s like a clean file', async (_, contents) => {
     expect(await read(contents)).toEqual(['k BIGINT,v TEXT', [1, 'a,b'], [2, 'é']]);
+  });
+
+  test('names repeated and empty columns', async () => {
+    expect((await read('a,,A,a\n1,2,3,4\n'))[0]).toBe('a BIGINT,column1 BIGINT,A_1 BIGINT,a_2 BIGINT');
+  });
+
+  test.each([
+    'day;x\n13.02.2024;1.234,5\n01.03.2024;-0,25',
+    'day,x\n2/13/2024,"1,234.50"\n3/1/2024,-.25',
+    'day|x\n13/02/24|1234,5\n01/03/24|-0,25',
+    'day\tx\nFeb 13, 2024\t1234.5\n1-Mar-2024\t-0.25',
+  ])('reads the dates and numbers of %j', async (contents) => {
+    expect(await read(contents)).toEqual(['day DATE,x DOUBLE', ['2024-02-13', 1234.5], ['2024-03-01', -0.25]]);
+  });
+
+  test.each([
+    [
+      'k,day\n1,03/04/2025\n2,05/06/2025',
+      /line 2, column "day": "03\/04\/2025" may.*date_order/,
+      "date_order => 'dmy'",
+      '2025-04-03',
+    ],
+    ['k;x\n1;1.234\n2;5.678', /"1.234" may.*decimal_separator/, "decimal_separator => ','", 1234],
+  ])('asks about %j', async (contents, message, option, value) => {
+    await expect(read(contents)).rejects.toThrow(message);
+    expect((await read(contents, `, ${option}`))[1]).toEqual([1, value]);
   });
 
   test('decodes UTF-16 across chunks, and refuses it where it is damaged', async () => {
@@ -102,19 +132,90 @@ describe('a bad file', () => {
     expect(db.memoryUsed).toBe(0);
   });
 
-  test.each([
-    ['1', '1.5'],
-    ['1', '007'],
-    ['2024-01-01', '2024-01-01 10:00:00'],
-  ])('in which %s is followed late by %s loses nothing silently', async (early, late) => {
-    await expect(read(`k\n${`${early}\n`.repeat(30000)}${late}\n`)).rejects.toThrow(/line 30002/);
+  test('can have its bad rows set aside', async () => {
+    const path = temporaryFile('a.csv', `k,v\n${good}x7,a\n2,a,b\n${good},c\n3,"d"e\n4,f\n`);
+    const db = await database('SET parallel_threshold = 0; CREATE TABLE t (k INTEGER NOT NULL, v TEXT)', {
+      threads: 3,
+      memoryLimit: '12MB',
+    });
+    expect((await db.query(`COPY t FROM '${path}' (REJECTS_TABLE 'bad')`)).rowCount).toBe(60001);
+    expect(await rowsOf(db, 'SELECT file = ?, line, column_name, text FROM bad', [path])).toEqual([
+      [true, 60002, 'k', 'x7,a'],
+      [true, 60003, null, '2,a,b'],
+      [true, 120004, 'k', ',c'],
+      [true, 120005, null, '3,"d"e'],
+    ]);
+    expect(await rowsOf(db, "SELECT count(k) FROM read_csv(?, rejects_table => 'seen')", [path])).toEqual([[60002]]);
+    expect(await rowsOf(db, 'SELECT line FROM seen')).toEqual([[60003], [120005]]);
   });
 
-  test('with a late value of another type names the option that helps', async () => {
-    const contents = `k\n${'1\n'.repeat(30000)}x\n`;
-    await expect(read(contents)).rejects.toThrow(/line 30002.*sample_size => -1/);
-    expect((await read(contents, ', sample_size => -1')).at(-1)).toEqual(['x']);
+  test('with a field past the limit, or that expands without end, is refused', async () => {
+    await expect(read(`k,v\n1,"${'x'.repeat(65e6)}`)).rejects.toThrow(/longer than 64MB/);
+    const bomb = Buffer.concat(Array(20).fill(gzipSync('1\n'.repeat(5e6))));
+    const counting = (await database()).query(`SELECT count(*) FROM '${temporaryFile('a.csv.gz', bomb)}'`);
+    await expect(counting).rejects.toThrow(/expands to more than/);
   });
+});
+
+describe('a late value', () => {
+  test.each([
+    ['1', '1.5', 'DOUBLE', 1.5],
+    ['1', '007', 'TEXT', '007'],
+    ['1', '12345678901234567890', 'TEXT', '12345678901234567890'],
+    ['2024-01-01', '2024-01-01 10:00:00', 'TIMESTAMP', new Date('2024-01-01T10:00Z')],
+    ['01/02/2024', '02/13/2024', 'DATE', '2024-02-13'],
+    ['plain text', Buffer.from([0x80]), 'TEXT', '€'],
+  ])('after %s, %s widens the column to %s', async (early, late, type, value) => {
+    const rows = await read(
+      Buffer.concat([`k\n${`${early}\n`.repeat(200000)}`, late].map((part) => Buffer.from(part))),
+    );
+    expect([rows[0], rows.length, rows.at(-1)]).toEqual([`k ${type}`, 200002, [value]]);
+  });
+
+  test('can be looked for, and loaded', async () => {
+    const path = temporaryFile('a.csv', `k\n${'1\n'.repeat(200000)}x\n`);
+    const db = await database(`CREATE TABLE t AS FROM '${path}'`);
+    expect(await rowsOf(db, `SELECT count(*), (SELECT count(*) FROM '${path}' WHERE k = 'x') FROM t`)).toEqual([
+      [200001, 1],
+    ]);
+  });
+});
+
+test('the files of csv-spectrum read to their expected rows', async (context) => {
+  const root = sharedData(context, 'csv-spectrum');
+  const db = await database();
+  const names = readdirSync(`${root}/csvs`);
+  expect(names.length).toBeGreaterThan(10);
+  for (const name of names) {
+    const { rows } = await db.query('FROM read_csv(?, all_varchar => true)', [`${root}/csvs/${name}`]);
+    expect(rows, name).toEqual(JSON.parse(readFileSync(`${root}/json/${name.replace('.csv', '.json')}`, 'utf8')));
+  }
+});
+
+test('any bytes give rows or a clear error', async () => {
+  const path = temporaryFile('a.csv', '');
+  const db = await database();
+  const piece = fc.constantFrom(...',;\t|"\n\n\r a1.-/\0\xe9\xff#', '""', '2024-01-02', '1,5', 'sep=;', '\xef\xbb\xbf');
+  const options = fc.constantFrom(
+    '',
+    ', ignore_errors => true',
+    ', null_padding => true',
+    ", rejects_table => 'bad'",
+    ', skip => 1',
+  );
+  const property = fc.asyncProperty(
+    fc.array(piece, { maxLength: 60, size: 'max' }),
+    options,
+    async (pieces, option) => {
+      writeFileSync(path, pieces.join(''), 'latin1');
+      const outcome = await db.query(`FROM read_csv(?${option})`, [path]).then(
+        () => 'rows',
+        (error) => `${error.code} ${error.message}`,
+      );
+      expect(outcome).toMatch(/^(rows|22(?!00G))/);
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 1000) });
 });
 
 test('a file larger than the memory limit is streamed', async () => {

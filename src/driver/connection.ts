@@ -11,6 +11,7 @@ import { didYouMean } from '../types/names.js';
 import type { Watcher } from '../types/progress.js';
 import { defaultSettings, withSetting } from '../types/settings.js';
 import type { ConversionOptions } from './js-values.js';
+import { describeGiven, registration, type TableData } from './load-data.js';
 import { type Lease, leaseDatabase } from './open-databases.js';
 import { type Parameters, ParameterSet } from './parameters.js';
 import { changeResult, type Result, type Row } from './result.js';
@@ -123,6 +124,14 @@ export class Connection {
     });
   }
 
+  /** Copies data into a temporary table, which replaces any that was registered under the name. */
+  async register(name: string, data: TableData): Promise<void> {
+    const source = await describeGiven(name, data);
+    await this.#enqueue('', (session) =>
+      session.run(registration(source), new ParameterSet(), {}, source).catch(rethrow),
+    );
+  }
+
   /** Waits for the calls already made, rolls back an open transaction, and lets go of the database. Results stay readable. */
   async close(): Promise<void> {
     this.#session = undefined;
@@ -136,7 +145,7 @@ export class Connection {
     if (typeof sql !== 'string') throw new PleatError(SqlState.invalidParameterValue, 'the SQL must be a string');
     const done = this.#queue.then(() => parse(sql)).then((statements) => action(session, statements), rethrow);
     // Until then, this keeps the connection from being taken for abandoned.
-    const settle = (): void => void this.#session;
+    const settle = (): unknown => this.#session;
     this.#queue = done.then(settle, settle);
     return done;
   }

@@ -1,8 +1,10 @@
-import type { Fragment } from '../storage/row-group-builder.js';
+import type { Table } from 'apache-arrow';
+import type { FileColumn } from '../formats/file-request.js';
+import { type ColumnChunk, decodeColumn, textChunk } from '../storage/column-chunk.js';
+import { sumOf } from '../types/arrays.js';
 import { defined } from '../types/errors.js';
 import { distinctNames } from '../types/names.js';
-import { type SqlType, typeName } from '../types/sql-type.js';
-import { copyChunk, decodeColumn } from './column-chunk.js';
+import { TEXT, typeName } from '../types/sql-type.js';
 import { type ConversionOptions, converterFor, type JsValue } from './js-values.js';
 
 export interface ResultColumn {
@@ -13,18 +15,27 @@ export interface ResultColumn {
 
 export type Row = Record<string, JsValue>;
 
+/** @internal */
+export interface ResultData {
+  readonly columns: readonly FileColumn[];
+  /** Each has a chunk for each column. */
+  readonly batches: readonly (readonly ColumnChunk[])[];
+  readonly conversions: ConversionOptions;
+}
+
 export class Result<R = Row> {
-  readonly #read: (column: number) => readonly JsValue[];
+  /** Empty for a statement that gives no rows. */
+  readonly columns: readonly ResultColumn[];
+  /** The rows returned, or the rows changed. */
+  readonly rowCount: number;
+  readonly #data: ResultData;
   #rows: R[] | undefined;
 
-  constructor(
-    /** Empty for a statement that gives no rows. */
-    readonly columns: readonly ResultColumn[],
-    /** The rows returned, or the rows changed. */
-    readonly rowCount: number,
-    read: (column: number) => readonly JsValue[],
-  ) {
-    this.#read = read;
+  /** @internal */
+  constructor(data: ResultData, rowCount = sumOf(data.batches, ([first]) => first?.rows ?? 0)) {
+    this.columns = data.columns.map(({ name, type }) => ({ name, type: typeName(type) }));
+    this.rowCount = rowCount;
+    this.#data = data;
   }
 
   /** One object for each row, built on first use. Repeated names are numbered: `a`, `a_1`. */
@@ -46,33 +57,30 @@ export class Result<R = Row> {
     return this.#eachRow((columns, row) => columns.map((values) => values[row] ?? null));
   }
 
+  /** The exact values, made column by column. */
+  async toArrow(): Promise<Table> {
+    return (await import('../formats/arrow/make-table.js')).makeTable(this.#data.columns, this.#data.batches);
+  }
+
   #eachRow<T>(build: (columns: readonly (readonly JsValue[])[], row: number) => T): T[] {
-    const columns = this.columns.map((_, i) => this.#read(i));
+    const { batches, conversions } = this.#data;
+    const columns = this.#data.columns.map(({ type }, i) =>
+      decodeColumn(
+        batches.map((chunks) => defined(chunks[i])),
+        type,
+        converterFor(type, conversions),
+      ),
+    );
     return columns[0]?.map((_, row) => build(columns, row)) ?? [];
   }
 }
 
+/** @internal */
 export function changeResult(rowCount = 0): Result {
-  return new Result([], rowCount, () => []);
+  return new Result({ columns: [], batches: [], conversions: {} }, rowCount);
 }
 
+/** @internal */
 export function textResult(name: string, lines: readonly string[]): Result {
-  return new Result([{ name, type: 'TEXT' }], lines.length, () => lines);
-}
-
-/** Copies open fragments out of kernel memory. */
-export function queryResult(
-  names: readonly string[],
-  types: readonly SqlType[],
-  fragments: readonly Fragment[],
-  options: ConversionOptions,
-): Result {
-  const chunks = types.map((type, i) =>
-    fragments.map(({ segments, rows }) => copyChunk(defined(segments[i]), rows, type)),
-  );
-  return new Result(
-    types.map((type, i) => ({ name: defined(names[i]), type: typeName(type) })),
-    fragments.reduce((sum, { rows }) => sum + rows, 0),
-    (i) => decodeColumn(defined(chunks[i]), defined(types[i]), converterFor(defined(types[i]), options)),
-  );
+  return new Result({ columns: [{ name, type: TEXT }], batches: [[textChunk(lines)]], conversions: {} });
 }

@@ -1,3 +1,4 @@
+import type { PiecewiseFile } from '../formats/decoded-rows.js';
 import type * as ast from '../parser/ast.js';
 import type { Environment } from '../planner/scope.js';
 import type { Catalog } from '../storage/catalog.js';
@@ -12,6 +13,8 @@ export interface Runner {
   bind<T>(attempt: (environment: Environment) => T): Promise<T>;
   /** The statement also sees `extra`, which is in no catalog. */
   run(statement: ast.Statement, extra?: Table): Promise<Result>;
+  /** Runs a statement that reads `data`. */
+  load(statement: ast.Statement, data: PiecewiseFile): Promise<Result>;
   /** Puts a table into the catalog, with its indexes brought up to date. */
   store(table: Table): Promise<void>;
 }

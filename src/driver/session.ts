@@ -1,13 +1,14 @@
 // One connection's settings and transaction. It runs one statement at a time.
 import { Scheduler } from '../executor/scheduling/scheduler.js';
 import type { WorkerPool } from '../executor/scheduling/worker-pool.js';
+import type { PiecewiseFile } from '../formats/decoded-rows.js';
 import { residentsOf } from '../gpu/residents.js';
 import { Arena } from '../kernels/arena.js';
 import type * as ast from '../parser/ast.js';
 import { parseOne } from '../parser/parse.js';
 import type { Platform } from '../platform/platform.js';
 import { Pins } from '../storage/buffer-pool.js';
-import type { Catalog } from '../storage/catalog.js';
+import { Catalog } from '../storage/catalog.js';
 import type { Database, Transaction } from '../storage/database.js';
 import type { Pace } from '../storage/file/database-file.js';
 import { changedNames, mergeCatalogs } from '../storage/merge-catalogs.js';
@@ -18,6 +19,7 @@ import { addAgain } from './add-again.js';
 import type { ConversionOptions } from './js-values.js';
 import { ParameterSet } from './parameters.js';
 import { changeResult, type Result, textResult } from './result.js';
+import { StatementFiles } from './statement-files.js';
 import { StatementRun } from './statement-run.js';
 
 export interface SessionOptions extends ConversionOptions {
@@ -37,7 +39,13 @@ const LIST_TABLES = 'SELECT table_name AS name FROM information_schema.tables OR
 
 function writes(statement: ast.Statement): boolean {
   if (statement.kind === 'explain') return statement.analyze && writes(statement.statement);
-  return !['query', 'load', 'unload'].includes(statement.kind);
+  return !['query', 'copy to', 'load', 'unload'].includes(statement.kind);
+}
+
+function onlyTouchesTemporary(statement: ast.Statement, temporary: Catalog): boolean {
+  if ('temporary' in statement) return statement.temporary;
+  const names = 'table' in statement ? [statement.table] : statement.kind === 'drop' ? statement.names : [];
+  return names.length > 0 && names.every(({ text }) => temporary.find(text));
 }
 
 function onlyAppends(statement: ast.Statement): boolean {
@@ -48,12 +56,16 @@ export class Session {
   private ownSettings: Settings;
   /** The one that BEGIN opened. */
   private transaction: Transaction | undefined;
+  private temporary = new Catalog();
+  private temporaryAtBegin = this.temporary;
+  private readonly keeper = (): Catalog[] => [this.temporary, this.temporaryAtBegin];
 
   constructor(
     readonly database: Database,
     private readonly options: SessionOptions,
   ) {
     this.ownSettings = options.settings;
+    database.keepers.add(this.keeper);
   }
 
   /** Two of them belong to the database, which other connections may share. */
@@ -65,11 +77,17 @@ export class Session {
     return this.ownSettings;
   }
 
-  async run(statement: ast.Statement, parameters: ParameterSet, watcher: Watcher): Promise<Result> {
+  async run(
+    statement: ast.Statement,
+    parameters: ParameterSet,
+    watcher: Watcher,
+    data?: PiecewiseFile,
+  ): Promise<Result> {
     switch (statement.kind) {
       case 'begin':
         if (this.transaction) throw new PleatError(SqlState.activeTransaction, 'a transaction is already open');
         this.transaction = this.database.begin();
+        this.temporaryAtBegin = this.temporary;
         return changeResult();
       case 'commit':
       case 'rollback':
@@ -88,8 +106,10 @@ export class Session {
       case 'show tables':
         return this.run(parseOne('query', LIST_TABLES), parameters, watcher);
       default: {
-        const action: Action<Result> = (run) => run.run(statement);
+        const action: Action<Result> = (run) => run.perform(statement, writes(statement), data);
         if (!writes(statement)) return this.read(parameters, watcher, action);
+        if (this.options.readOnly && !onlyTouchesTemporary(statement, this.temporary))
+          throw new PleatError(SqlState.readOnlyTransaction, 'the connection is read-only');
         return this.write(onlyAppends(statement), parameters, watcher, action);
       }
     }
@@ -98,7 +118,7 @@ export class Session {
   /** Rolls back what is open. */
   close(): void {
     if (this.transaction) this.database.end(this.transaction);
-    this.transaction = undefined;
+    this.database.keepers.delete(this.keeper);
   }
 
   private async finish(command: 'commit' | 'rollback'): Promise<void> {
@@ -107,8 +127,10 @@ export class Session {
     try {
       if (command === 'commit' && transaction.catalog !== transaction.base)
         await database.exclusively(() => this.commit(transaction));
+      if (command === 'commit') this.temporaryAtBegin = this.temporary;
     } finally {
-      this.close();
+      database.end(transaction);
+      [this.transaction, this.temporary, this.temporaryAtBegin] = [undefined, this.temporaryAtBegin, new Catalog()];
       database.collectGarbage();
     }
   }
@@ -118,7 +140,7 @@ export class Session {
     const { catalog, additions } = mergeCatalogs(transaction, database.catalog);
     await this.withRun(catalog, new ParameterSet(), {}, async (run) => {
       for (const addition of additions) await addAgain(run, addition);
-      await database.commit(run.catalog, options.pace);
+      await database.commit(run.catalog.layers.shared, options.pace);
     });
   }
 
@@ -145,26 +167,25 @@ export class Session {
   /** Outside a transaction, a write waits for its turn and then begins, so it never meets a conflict. */
   private async write<T>(isAppend: boolean, parameters: ParameterSet, watcher: Watcher, action: Action<T>): Promise<T> {
     const { database, transaction, options } = this;
-    if (options.readOnly) throw new PleatError(SqlState.readOnlyTransaction, 'the connection is read-only');
-    let leavesLittle = false;
     const change = (catalog: Catalog): Promise<T> =>
       this.withRun(catalog, parameters, watcher, async (run) => {
         const result = await action(run);
-        if (!transaction) await database.commit(run.catalog, options.pace);
+        const { shared } = run.catalog.layers;
+        if (!transaction) await database.commit(shared, options.pace);
         else {
-          if (!isAppend) for (const name of changedNames(catalog, run.catalog)) transaction.rewritten.add(name);
-          transaction.catalog = run.catalog;
+          if (!isAppend) for (const name of changedNames(catalog, shared)) transaction.rewritten.add(name);
+          transaction.catalog = shared;
         }
-        leavesLittle = isAppend;
         return result;
       });
+    let leavesLittle = false;
     try {
-      if (transaction) return await change(transaction.catalog);
       const { signal } = watcher;
-      return await database.exclusively(
-        () => change(database.catalog),
-        signal && ((turn) => unlessCancelled(turn, signal)),
-      );
+      const result = await (transaction
+        ? change(transaction.catalog)
+        : database.exclusively(() => change(database.catalog), signal && ((turn) => unlessCancelled(turn, signal))));
+      leavesLittle = isAppend;
+      return result;
     } finally {
       if (!leavesLittle || database.pool.freshBytes > MOST_FRESH_BYTES) database.collectGarbage();
     }
@@ -179,17 +200,24 @@ export class Session {
   ): Promise<T> {
     const { database, settings, options } = this;
     const { platform, workers } = options;
-    const arena = new Arena(database.budget.address);
-    const pins = new Pins(database.pool);
-    const scheduler = new Scheduler(platform, workers, settings, arena, watcher);
-    try {
-      scheduler.checkCancelled();
-      return await action(
-        new StatementRun(catalog, { platform, settings, scheduler, arena, pins }, parameters, options),
-      );
-    } finally {
-      pins.release();
-      arena.destroy();
+    const files = new StatementFiles();
+    for (;;) {
+      const arena = new Arena(database.budget.address);
+      const pins = new Pins(database.pool);
+      const scheduler = new Scheduler(platform, workers, settings, arena, watcher);
+      const resources = { platform, settings, scheduler, arena, pins, setAside: files.setAside };
+      try {
+        scheduler.checkCancelled();
+        const run = new StatementRun(this.temporary.over(catalog), resources, parameters, files, options);
+        const result = await action(run);
+        this.temporary = run.catalog.layers.temporary;
+        return result;
+      } catch (error) {
+        if (!files.widens(error)) throw error;
+      } finally {
+        pins.release();
+        arena.destroy();
+      }
     }
   }
 }

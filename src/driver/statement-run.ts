@@ -4,7 +4,9 @@ import type { Resources } from '../executor/execution.js';
 import { updateIndexes } from '../executor/indexes/hash-index.js';
 import { DataOracle } from '../executor/oracle.js';
 import { Profile } from '../executor/profile.js';
-import { describeFile, type FileRequest, type FileSource } from '../formats/file-source.js';
+import { streamQuery } from '../executor/stream-query.js';
+import type { PiecewiseFile } from '../formats/decoded-rows.js';
+import { type FileTarget, writeFile } from '../formats/write/write-file.js';
 import { explain } from '../optimizer/explain.js';
 import { optimize } from '../optimizer/optimize.js';
 import type { PhysicalQuery } from '../optimizer/physical-plan.js';
@@ -19,25 +21,21 @@ import {
 import type { Environment } from '../planner/scope.js';
 import type { Write } from '../planner/write.js';
 import type { Catalog } from '../storage/catalog.js';
+import { type ColumnChunk, copyFragment } from '../storage/column-chunk.js';
 import { columnZone, rowCount } from '../storage/statistics.js';
 import type { Table } from '../storage/table.js';
-import { internalError } from '../types/errors.js';
+import { defined, internalError } from '../types/errors.js';
 import { changesTable, enforceConstraints, returnedRows } from './constraints.js';
 import { loadIntoGpu, residentColumns, unloadFromGpu } from './gpu-columns.js';
 import type { ConversionOptions } from './js-values.js';
+import { keepRejects } from './load-data.js';
 import type { ParameterSet } from './parameters.js';
-import { changeResult, queryResult, type Result, textResult } from './result.js';
+import { changeResult, Result, textResult } from './result.js';
 import type { Runner } from './runner.js';
 import { alterTable } from './schema/alter-table.js';
 import { createIndex, drop, mayCreate, reindex } from './schema/create-and-drop.js';
 import { checkViewsOf } from './schema/dependencies.js';
-
-/** Binding is synchronous, so it gives up at a file that has not been looked at, and starts again afterwards. */
-class UnknownFile extends Error {
-  constructor(readonly request: FileRequest) {
-    super(request.path);
-  }
-}
+import { type StatementFiles, UnknownFile } from './statement-files.js';
 
 /** An identity column goes on after the farthest value that it has been given. */
 function withAdvancedIdentities(table: Table, changes: Table): Table {
@@ -53,16 +51,24 @@ function withAdvancedIdentities(table: Table, changes: Table): Table {
 
 export class StatementRun implements Runner {
   private readonly oracle: DataOracle;
-  private readonly files = new Map<string, FileSource>();
   private readonly now = BigInt(Date.now()) * 1000n;
 
   constructor(
     public catalog: Catalog,
     private readonly resources: Resources,
     private readonly parameters: ParameterSet,
+    private readonly files: StatementFiles,
     private readonly conversions: ConversionOptions,
   ) {
     this.oracle = new DataOracle(resources);
+  }
+
+  /** Runs a user's statement. The bad rows of one that only reads go into a temporary table. */
+  async perform(statement: ast.Statement, writes: boolean, data?: PiecewiseFile): Promise<Result> {
+    this.files.data = data;
+    const result = await this.run(statement);
+    for (const [table, rejects] of this.files.rejects) await keepRejects(this, table, [...rejects.values()], !writes);
+    return result;
   }
 
   async run(statement: ast.Statement, extra?: Table): Promise<Result> {
@@ -73,31 +79,26 @@ export class StatementRun implements Runner {
     return result ?? changeResult();
   }
 
+  load(statement: ast.Statement, data: PiecewiseFile): Promise<Result> {
+    this.files.data = data;
+    return this.run(statement);
+  }
+
   async bind<T>(attempt: (environment: Environment) => T, extra?: Table): Promise<T> {
-    const { platform, arena, scheduler, pins } = this.resources;
     const environment: Environment = {
       catalog: extra ? this.catalog.with(extra) : this.catalog,
       now: this.now,
       parameter: (key) => this.parameters.bind(key),
       evaluate: (expr) => this.oracle.evaluate(expr),
-      residentColumns: () => residentColumns(this.catalog, pins.pool),
-      describeFile: (request) => {
-        const source = this.files.get(JSON.stringify(request));
-        if (!source) throw new UnknownFile(request);
-        return source;
-      },
+      residentColumns: () => residentColumns(this.catalog, this.resources.pins.pool),
+      describeFile: (request) => this.files.sourceOf(request),
     };
     for (;;) {
       try {
         return attempt(environment);
       } catch (error) {
         if (!(error instanceof UnknownFile)) throw error;
-        const scratch = arena.child();
-        const source = await describeFile(error.request, platform, scratch, () => {
-          scheduler.checkCancelled();
-        });
-        this.files.set(JSON.stringify(error.request), source);
-        scratch.reset();
+        await this.files.lookAt(error.request, this.resources);
       }
     }
   }
@@ -114,6 +115,7 @@ export class StatementRun implements Runner {
       case 'update':
       case 'delete':
       case 'copy':
+      case 'copy to':
       case 'create table as': {
         const plan = await this.plan(statement, extra);
         return this.execute(statement, plan, await this.optimize(plan));
@@ -159,7 +161,22 @@ export class StatementRun implements Runner {
 
   private async select({ names = [] }: StatementPlan, query: PhysicalQuery, profile?: Profile): Promise<Result> {
     const types = query.columns.map(({ type }) => type);
-    return queryResult(names, types, await executeQuery(query, this.resources, profile), this.conversions);
+    const batches = (await executeQuery(query, this.resources, profile)).map((fragment) =>
+      copyFragment(fragment, types),
+    );
+    const columns = types.map((type, i) => ({ name: defined(names[i]), type }));
+    return new Result({ columns, batches, conversions: this.conversions });
+  }
+
+  private async *batchesOf(query: PhysicalQuery, rows: number, profile?: Profile): AsyncGenerator<ColumnChunk[]> {
+    const types = query.columns.map(({ type }) => type);
+    for await (const fragment of streamQuery(query, this.resources, rows, profile)) yield copyFragment(fragment, types);
+  }
+
+  private async export(target: FileTarget, query: PhysicalQuery, profile?: Profile): Promise<Result> {
+    return changeResult(
+      await writeFile(target, this.resources.platform, (rows) => this.batchesOf(query, rows, profile)),
+    );
   }
 
   private async execute(
@@ -168,7 +185,8 @@ export class StatementRun implements Runner {
     query: PhysicalQuery,
     profile?: Profile,
   ): Promise<Result> {
-    const { write } = plan;
+    const { write, target } = plan;
+    if (target) return this.export(target, query, profile);
     if (!write) return this.select(plan, query, profile);
     const { catalog } = this;
     const written = await this.write(write, query, profile);

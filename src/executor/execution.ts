@@ -1,6 +1,7 @@
 // The state of one running query, and how streams of rows are drained into sinks.
 
 import { Placement } from '../gpu/placement.js';
+import type { BadRow } from '../formats/file-errors.js';
 import type { Arena } from '../kernels/arena.js';
 import type { PhysicalPlan, PhysicalQuery } from '../optimizer/physical-plan.js';
 
@@ -50,6 +51,8 @@ export interface Resources {
   readonly scheduler: Scheduler;
   readonly arena: Arena;
   readonly pins: Pins;
+  /** Keeps bad rows of a file for a table. */
+  readonly setAside: (table: string, path: string, rows: readonly BadRow[]) => void;
 }
 
 /** The rest of the limit is for pinned segments, vectors and chunks of files. */

@@ -7,6 +7,7 @@ import { Execution, readyStreams, type Resources } from './execution.js';
 import type { Gathered } from './fragment-sink.js';
 import { fragmentSinkOf } from './gather.js';
 import { PipelineTask } from './pipeline.js';
+import type { Profile } from './profile.js';
 import type { Slot, Station } from './stage.js';
 import { streamsOf } from './streams.js';
 
@@ -29,9 +30,14 @@ function* untilFragment(steps: Iterator<undefined>, slot: Slot<Gathered>): Gener
 }
 
 /** Open fragments of at most so many rows, in order. Each is good until the next is asked for. */
-export async function* streamQuery(query: PhysicalQuery, resources: Resources, rows: number): AsyncGenerator<Fragment> {
+export async function* streamQuery(
+  query: PhysicalQuery,
+  resources: Resources,
+  rows: number,
+  profile?: Profile,
+): AsyncGenerator<Fragment> {
   const { scheduler, settings } = resources;
-  const execution = new Execution(query, resources, streamsOf);
+  const execution = new Execution(query, resources, streamsOf, profile);
   const sink = fragmentSinkOf(query.columns, rows);
   const arena = resources.arena.child();
   for await (const stream of readyStreams(await execution.streamsOf(query.plan, resources.arena))) {

@@ -1,6 +1,6 @@
 // The twin of `convertTransactions`. A prefix sum over the starts of values numbers them, one over the starts of lines
 // numbers those, and each value is then converted by an invocation of its own, straight into compressed rows.
-import type { ParsedChunk } from '../formats/transactions.js';
+import type { ParsedChunk } from '../formats/text/transactions.js';
 import type { Arena } from '../kernels/arena.js';
 import { heap, writeU32 } from '../kernels/runtime.js';
 import { Unsuitable } from './faults.js';

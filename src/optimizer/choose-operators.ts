@@ -95,7 +95,13 @@ class Chooser {
         const conditions = inTestingOrder(plan.conditions);
         if (plan.input.kind === 'scan' || plan.input.kind === 'shared' || plan.input.kind === 'work')
           return this.scan(base, plan.input, conditions);
-        return { ...base, kind: 'filter', input: this.choose(plan.input, below), conditions };
+        const input = this.choose(plan.input, below);
+        return {
+          ...base,
+          kind: 'filter',
+          input: input.kind === 'file scan' ? { ...input, hints: conditions } : input,
+          conditions,
+        };
       }
       case 'compute':
       case 'repeat':

@@ -26,6 +26,15 @@ export interface Measurement {
   readonly usedDevice?: boolean;
 }
 
+const FILE_SCANS = {
+  csv: 'Csv',
+  json: 'Json',
+  parquet: 'Parquet',
+  arrow: 'Arrow',
+  memory: 'Data',
+  transactions: 'Transaction',
+};
+
 const INFIX = new Map<string, string>([
   ...['=', '<>', '<', '<=', '>', '>=', '+', '-', '*', '/', '%', '||', 'and', 'or'].map(
     (name) => [name, name.toUpperCase()] as const,
@@ -157,7 +166,7 @@ function describe(node: PhysicalPlan, query: PhysicalQuery): string {
     case 'scan':
       return describeScan(node, query);
     case 'file scan':
-      return `${'temporal' in node.source ? 'Transaction' : 'Csv'}Scan ${JSON.stringify(node.source.path)} [${list(node.outputs, formatExpr)}]`;
+      return `${FILE_SCANS[node.source.format]}Scan ${JSON.stringify(node.source.path)} [${list(node.outputs, formatExpr)}]`;
     case 'join project':
       return describeJoinProject(node);
     case 'values':

@@ -32,7 +32,10 @@ export interface Scan extends Node<'scan'> {
   readonly keyFilters: KeyFilter[];
 }
 
-export interface FileScan extends Node<'file scan'>, Omit<logical.FileScan, 'kind'> {}
+export interface FileScan extends Node<'file scan'>, Omit<logical.FileScan, 'kind'> {
+  /** Those of the filter above it, by which it may skip parts of a file. */
+  readonly hints?: readonly Expr[];
+}
 
 export interface Values extends Node<'values'> {
   /** The values of `outputs`. */

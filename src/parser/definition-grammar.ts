@@ -4,7 +4,7 @@ import { ColumnGrammar } from './column-grammar.js';
 import { Comma, Identifier, K, LeftParen, RightParen } from './tokens.js';
 
 const CONSTRAINT_STARTS = [K.CONSTRAINT, K.PRIMARY, K.UNIQUE, K.CHECK, K.FOREIGN];
-const OTHER_OBJECTS = /^(temp|temporary|trigger|sequence|schema|function|macro|type|materialized)$/i;
+const OTHER_OBJECTS = /^(trigger|sequence|schema|function|macro|type|materialized)$/i;
 
 export abstract class DefinitionGrammar extends ColumnGrammar {
   private refuseOtherObjects(verb: string): void {
@@ -35,6 +35,7 @@ export abstract class DefinitionGrammar extends ColumnGrammar {
     const at = this.here();
     const replace = this.OPTION(() => this.phrase(0, [K.OR, K.REPLACE], 'replace'));
     this.refuseOtherObjects('CREATE');
+    const temporary = this.OPTION3(() => this.oneOf(3, K.TEMP, K.TEMPORARY)) !== undefined;
     const isView = this.oneOf(0, K.TABLE, K.VIEW).tokenType === K.VIEW;
     const keeps = this.ifNotExists(1);
     if (keeps && replace) this.refuse('OR REPLACE with IF NOT EXISTS', this.LA(0));
@@ -43,7 +44,7 @@ export abstract class DefinitionGrammar extends ColumnGrammar {
     return this.OR1<ast.CreateTable | ast.CreateFromQuery>([
       {
         GATE: () => !isView && this.sees(1, LeftParen) && !this.sees(3, Comma, RightParen),
-        ALT: () => ({ kind: 'create table', name, onExisting, at, ...this.SUBRULE(this.tableElements) }),
+        ALT: () => ({ kind: 'create table', name, onExisting, temporary, at, ...this.SUBRULE(this.tableElements) }),
       },
       {
         ALT: () => {
@@ -56,6 +57,7 @@ export abstract class DefinitionGrammar extends ColumnGrammar {
             name,
             columns,
             onExisting,
+            temporary,
             query,
             source: this.sourceFrom(start),
             at,

@@ -9,7 +9,7 @@ import { Comparison, DoubleColon, Identifier, K, Operator, Sign } from './tokens
 
 const BINDING = new Map(
   Object.entries({
-    ...{ '||': 1, '&': 1, '|': 1, '<<': 1, '>>': 1, '~': 1, '~*': 1, '!~': 1, '!~*': 1 },
+    ...{ '||': 1, '&': 1, '|': 1, '<<': 1, '>>': 1, '~': 1, '~*': 1, '!~': 1, '!~*': 1, '->': 1, '->>': 1 },
     ...{ '+': 2, '-': 2, '*': 3, '/': 3, '%': 3, '^': 4 },
   }),
 );
@@ -30,6 +30,7 @@ const OPERATOR_FUNCTIONS = new Map(
   Object.entries({
     ...{ '^': 'power', '&': 'bitand', '|': 'bitor', '<<': 'shift_left', '>>': 'shift_right' },
     ...{ '~': 'regexp_like', '~*': 'regexp_like', '!~': 'regexp_like', '!~*': 'regexp_like' },
+    ...{ '->': 'json_extract', '->>': 'json_extract_string' },
   }),
 );
 

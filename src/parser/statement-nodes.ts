@@ -44,6 +44,7 @@ export type OnExisting = 'fail' | 'keep' | 'replace';
 export interface CreateTable extends Node<'create table'> {
   readonly name: Name;
   readonly onExisting: OnExisting;
+  readonly temporary: boolean;
   readonly columns: readonly ColumnDefinition[];
   /** Those that stand beside the columns. */
   readonly constraints: readonly Constraint[];
@@ -51,6 +52,7 @@ export interface CreateTable extends Node<'create table'> {
 
 export interface CreateFromQuery extends Node<'create table as' | 'create view'>, Alias {
   readonly onExisting: OnExisting;
+  readonly temporary: boolean;
   readonly query: Query;
   /** The text of the query. */
   readonly source: string;
@@ -130,6 +132,12 @@ export interface Copy extends Write<'copy'> {
   readonly options: readonly Argument[];
 }
 
+export interface CopyTo extends Node<'copy to'> {
+  readonly query: Query;
+  readonly path: string;
+  readonly options: readonly Argument[];
+}
+
 /** Copies columns to the GPU, or drops the copies. */
 export interface Residency extends Node<'load' | 'unload'> {
   readonly table: Name;
@@ -138,7 +146,7 @@ export interface Residency extends Node<'load' | 'unload'> {
 }
 
 /** The statements that have a plan. */
-export type PlannedStatement = Query | Insert | Update | Delete | Copy | CreateFromQuery;
+export type PlannedStatement = Query | Insert | Update | Delete | Copy | CopyTo | CreateFromQuery;
 
 export type Statement =
   | PlannedStatement

@@ -87,8 +87,8 @@ export const Minus = symbol('Minus', '-', Operator, Sign);
 export const VOCABULARY: TokenType[] = [
   createToken({ name: 'Space', pattern: /[ \t\r\n\f\u00a0\ufeff]+|--[^\r\n]*|\/\*[^]*?\*\//, group: Lexer.SKIPPED }),
   ...[OpenComment, BlobLiteral, PlainName, QuotedName, StringLiteral, NumberLiteral, DoubleColon, Arrow, Parameter],
+  createToken({ name: 'OtherOperator', pattern: /->>?|\|\||<<|>>|!?~\*?|[/%^&|]/, categories: [Operator] }),
   ...[LeftParen, RightParen, Comma, Dot, Semicolon, Equals, Star, Plus, Minus],
-  createToken({ name: 'OtherOperator', pattern: /\|\||<<|>>|!?~\*?|[/%^&|]/, categories: [Operator] }),
   createToken({ name: 'Inequality', pattern: /<>|!=|<=|>=|<|>/, categories: [Comparison] }),
 
   ...[Word, Identifier, Comparison, Operator, Sign, ...KEYWORDS.values()],

@@ -1,6 +1,7 @@
 // The statements that change rows.
-import type { Argument, Assignment, Copy, Delete, Expression, Insert, OnConflict, Update } from './ast.js';
+import type { Argument, Assignment, Copy, CopyTo, Delete, Expression, Insert, OnConflict, Update } from './ast.js';
 import { DefinitionGrammar } from './definition-grammar.js';
+import { selectColumns } from './make-nodes.js';
 import { Equals, K, Word } from './tokens.js';
 
 export abstract class WriteGrammar extends DefinitionGrammar {
@@ -80,18 +81,36 @@ export abstract class WriteGrammar extends DefinitionGrammar {
     return { kind: 'delete', table: this.SUBRULE(this.identifier), at };
   });
 
-  protected readonly copy = this.RULE('copy', (): Copy => {
+  protected readonly copy = this.RULE('copy', (): Copy | CopyTo => {
     const at = this.at(this.CONSUME(K.COPY));
-    if (this.seesQuery(1)) this.refuse('COPY TO', this.LA(0));
-    const table = this.SUBRULE(this.identifier);
-    const columns = this.OPTION(() => this.SUBRULE(this.nameList)) ?? [];
-    if (this.sees(1, K.TO)) this.refuse('COPY TO', this.LA(1));
-    const path = this.after(0, K.FROM, this.string);
+    return this.OR<Copy | CopyTo>([
+      {
+        ALT: () => {
+          const query = this.parenthesized(0, () => this.SUBRULE(this.query));
+          this.CONSUME(K.TO);
+          return { kind: 'copy to', query, ...this.SUBRULE(this.copiedFile), at };
+        },
+      },
+      {
+        ALT: () => {
+          const table = this.SUBRULE(this.identifier);
+          const columns = this.OPTION(() => this.SUBRULE(this.nameList)) ?? [];
+          const isImport = this.oneOf(1, K.FROM, K.TO).tokenType === K.FROM;
+          const file = this.SUBRULE1(this.copiedFile);
+          if (isImport) return { kind: 'copy', table, columns, ...file, at };
+          return { kind: 'copy to', query: this.ACTION(() => selectColumns(table, columns)), ...file, at };
+        },
+      },
+    ]);
+  });
+
+  private readonly copiedFile = this.RULE('copiedFile', (): Pick<Copy, 'path' | 'options'> => {
+    const path = this.SUBRULE(this.string);
     this.accept(1, K.WITH);
     const options = this.OPTION2(() =>
       this.parenthesized(0, () => this.commaList(() => this.SUBRULE(this.copyOption), 'an option')),
     );
-    return { kind: 'copy', table, columns, path, options: options ?? [], at };
+    return { path, options: options ?? [] };
   });
 
   /** `DELIMITER '|'`, `FORMAT csv`, or `HEADER` alone for `HEADER true`. */

@@ -1,3 +1,4 @@
+import { chooseFormat } from '../formats/file-options.js';
 import type * as ast from '../parser/ast.js';
 import type { Table } from '../storage/table.js';
 import { blaming, defined, PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
@@ -5,7 +6,7 @@ import { foldName } from '../types/names.js';
 import { nearestOnly } from './as-of-join.js';
 import { bindCondition } from './bind-expression.js';
 import { bindView } from './bind-view.js';
-import { bindTableFunction, scanFile } from './bind-table-function.js';
+import { bindTableFunction, scanAs } from './bind-table-function.js';
 import { compare } from './coercion.js';
 import { columnsOf, conjuncts, type Expr, readsAny } from './expression.js';
 import { ofOneType } from './functions/conditional-functions.js';
@@ -181,7 +182,7 @@ export function bindFrom(node: ast.TableReference, outer: Scope): FromItem {
       return fromItem(outer.binding.bindQuery(node.query, outer), node.alias);
     case 'file':
       return fromItem(
-        blaming(node.at, () => scanFile({ path: node.path, options: {} }, outer)),
+        blaming(node.at, () => scanAs({ path: node.path, ...chooseFormat(node.path, [], 'read') }, outer)),
         node.alias,
       );
     case 'function':

@@ -1,10 +1,11 @@
 // INSERT and COPY.
+import { chooseFormat } from '../formats/file-options.js';
 import type * as ast from '../parser/ast.js';
 import type { Table, TableColumn } from '../storage/table.js';
 import { blaming, defined, PleatError, SqlState } from '../types/errors.js';
 import { BIGINT } from '../types/sql-type.js';
 import { bindQuery, isPlain, valuesOf } from './bind-query.js';
-import { bindCsvOptions, scanFile } from './bind-table-function.js';
+import { bindOptions, scanAs } from './bind-table-function.js';
 import { call, type Expr, literal } from './expression.js';
 import { resolveConflicts } from './on-conflict.js';
 import { placeWindows, windowMeasure } from './place-windows.js';
@@ -92,7 +93,7 @@ export function bindCopy({ table: name, columns, path, options, at }: ast.Copy, 
   const targets = targetColumns(table, columns);
   const request = {
     path,
-    options: bindCsvOptions(options, scope),
+    ...blaming(at, () => chooseFormat(path, bindOptions(options, scope), 'read')),
     columns: targets.map(({ name, type, notNull, identity }) => ({ name, type, notNull: notNull && !identity })),
   };
   return appending(
@@ -100,7 +101,7 @@ export function bindCopy({ table: name, columns, path, options, at }: ast.Copy, 
     completeRows(
       table,
       targets,
-      blaming(at, () => scanFile(request, scope)),
+      blaming(at, () => scanAs(request, scope)),
       scope.binding,
     ),
   );

@@ -1,7 +1,7 @@
-import { csvOption, type CsvOptions, type CsvRequest } from '../formats/csv-source.js';
+import { chooseFormat, type Format, type GivenOption } from '../formats/file-options.js';
 import type { FileRequest } from '../formats/file-source.js';
 import type * as ast from '../parser/ast.js';
-import { blaming, PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
+import { blaming, PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
 import { BIGINT, typeName } from '../types/sql-type.js';
 import { bindConstant } from './bind-expression.js';
@@ -9,8 +9,6 @@ import { castTo, convertsImplicitly } from './coercion.js';
 import type { NamedRelation, Scope } from './scope.js';
 
 type TableFunction = (args: readonly ast.Argument[], scope: Scope) => NamedRelation;
-
-const OTHER_FORMATS = /\.(parquet|json|jsonl|ndjson|arrow|feather|xlsx?)(\.gz)?$/i;
 
 /** A whole number that must be known before the query runs, or null. */
 export function bindCount(node: ast.Expression, scope: Scope, place: string): bigint | null {
@@ -20,11 +18,11 @@ export function bindCount(node: ast.Expression, scope: Scope, place: string): bi
   }) as bigint | null;
 }
 
-export function bindCsvOptions(args: readonly ast.Argument[], scope: Scope): CsvOptions {
-  return args.reduce<CsvOptions>((options, { name, value }) => {
+export function bindOptions(args: readonly ast.Argument[], scope: Scope): GivenOption[] {
+  return args.map(({ name, value }) => {
     if (!name) throw new PleatError(SqlState.syntaxError, 'an option is written as name => value', value.at);
-    return { ...options, ...csvOption(name.text, bindConstant(value, scope, name.text), name.at) };
-  }, {});
+    return { name: name.text, value: bindConstant(value, scope, name.text), at: name.at };
+  });
 }
 
 export function scanAs(request: FileRequest, { binding }: Scope): NamedRelation {
@@ -37,19 +35,15 @@ export function scanAs(request: FileRequest, { binding }: Scope): NamedRelation 
   };
 }
 
-/** Reads a file in the format that its extension names. */
-export function scanFile(request: CsvRequest, scope: Scope): NamedRelation {
-  const format = OTHER_FORMATS.exec(request.path)?.[1];
-  if (format !== undefined) throw unsupported(`the file format .${format}`);
-  return scanAs(request, scope);
+function reader(name: string, format: Format): [string, TableFunction] {
+  const bind: TableFunction = ([first, ...options], scope) => {
+    const path = first && !first.name ? bindConstant(first.value, scope, name) : null;
+    if (typeof path !== 'string')
+      throw new PleatError(SqlState.undefinedFunction, `${name} takes a path, then options as name => value`);
+    return scanAs({ path, ...chooseFormat(path, bindOptions(options, scope), 'read', format) }, scope);
+  };
+  return [name, bind];
 }
-
-const readCsv: TableFunction = ([first, ...options], scope) => {
-  const path = first && !first.name ? bindConstant(first.value, scope, 'read_csv') : null;
-  if (typeof path !== 'string')
-    throw new PleatError(SqlState.undefinedFunction, 'read_csv takes a path, then options as name => value');
-  return scanAs({ path, options: bindCsvOptions(options, scope) }, scope);
-};
 
 const readTransactions: TableFunction = ([first, option, ...others], scope) => {
   const path = first && !first.name ? bindConstant(first.value, scope, 'read_transactions') : null;
@@ -60,7 +54,7 @@ const readTransactions: TableFunction = ([first, option, ...others], scope) => {
       : null;
   if (typeof path !== 'string' || typeof temporal !== 'boolean' || others.length > 0)
     throw new PleatError(SqlState.undefinedFunction, 'read_transactions takes a path, and perhaps temporal => true');
-  return scanAs({ path, temporal }, scope);
+  return scanAs({ format: 'transactions', path, temporal }, scope);
 };
 
 function series(name: string, includesStop: boolean): TableFunction {
@@ -84,7 +78,7 @@ function series(name: string, includesStop: boolean): TableFunction {
 }
 
 const TABLE_FUNCTIONS = new Map<string, TableFunction>([
-  ['read_csv', readCsv],
+  ...(['csv', 'json', 'parquet', 'arrow'] as const).map((format) => reader(`read_${format}`, format)),
   ['read_transactions', readTransactions],
   ['range', series('range', false)],
   ['generate_series', series('generate_series', true)],

@@ -93,6 +93,11 @@ function defineForeignKey(
   catalog: Catalog,
 ): ForeignKey {
   const parent = foldName(node.parent.text) === foldName(table.name) ? table : catalog.getTable(node.parent);
+  if (!parent.temporary !== !table.temporary)
+    throw new PleatError(
+      SqlState.invalidTableDefinition,
+      'a foreign key cannot link a temporary table and a lasting one',
+    );
   const own = findTableColumns(table, node.columns);
   const primary = parent.indexes.find(({ role }) => role === 'primary key')?.columns ?? [];
   const referenced = findTableColumns(

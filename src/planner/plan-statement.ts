@@ -1,15 +1,18 @@
+import { chooseFormat } from '../formats/file-options.js';
+import { type FileTarget, takesText } from '../formats/write/write-file.js';
 import type * as ast from '../parser/ast.js';
 import { selectFrom } from '../parser/make-nodes.js';
 import { parseOne } from '../parser/parse.js';
 import type { View } from '../storage/catalog.js';
 import { plainTable, type Table } from '../storage/table.js';
-import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
+import { blaming, defined, PleatError, quoted, SqlState } from '../types/errors.js';
 import { distinctNames, foldName } from '../types/names.js';
-import { INTEGER } from '../types/sql-type.js';
+import { INTEGER, TEXT } from '../types/sql-type.js';
 import { bindDelete, bindUpdate } from './bind-change.js';
 import { renamed, scanTable } from './bind-from.js';
 import { appending, bindCopy, bindInsert } from './bind-insert.js';
 import { bindQuery } from './bind-query.js';
+import { bindOptions } from './bind-table-function.js';
 import { castTo } from './coercion.js';
 import { decorrelate } from './decorrelate.js';
 import { bindCheck, withColumn, withConstraints } from './define-table.js';
@@ -25,6 +28,7 @@ export interface StatementPlan {
   /** The names of a query's columns. */
   readonly names?: readonly string[];
   readonly write?: Write;
+  readonly target?: FileTarget;
 }
 
 function rootScope(environment: Environment): Scope {
@@ -67,13 +71,21 @@ function bindCreateTableAs(statement: ast.CreateFromQuery, scope: Scope): BoundW
     type: defined(typed.columns[i]).type,
     notNull: false,
   }));
-  return appending(plainTable(statement.name.text, schema), typed);
+  return appending({ ...plainTable(statement.name.text, schema), temporary: statement.temporary }, typed);
+}
+
+function bindCopyTo({ query, path, options, at }: ast.CopyTo, scope: Scope): Relation & { target: FileTarget } {
+  const format = blaming(at, () => chooseFormat(path, bindOptions(options, scope), 'write'));
+  const { plan, columns, names } = bindQuery(query, scope);
+  const target = { ...format, path, columns: columns.map(({ type }, i) => ({ name: defined(names[i]), type })) };
+  const values = columns.map((column) => (takesText(format) ? castTo(column, TEXT) : column));
+  return { ...scope.binding.builder.project(plan, values), target };
 }
 
 function bindStatement(
   statement: ast.PlannedStatement,
   scope: Scope,
-): Relation & Pick<StatementPlan, 'names' | 'write'> {
+): Relation & Pick<StatementPlan, 'names' | 'write' | 'target'> {
   switch (statement.kind) {
     case 'query':
       return bindQuery(statement, scope);
@@ -81,6 +93,8 @@ function bindStatement(
       return bindInsert(statement, scope);
     case 'copy':
       return bindCopy(statement, scope);
+    case 'copy to':
+      return bindCopyTo(statement, scope);
     case 'update':
       return bindUpdate(statement, scope);
     case 'delete':
@@ -94,8 +108,8 @@ function bindStatement(
 export function planStatement(statement: ast.PlannedStatement, environment: Environment): StatementPlan {
   const scope = rootScope(environment);
   const { builder } = scope.binding;
-  const { plan, columns, names, write } = bindStatement(statement, scope);
-  return { query: decorrelate({ plan, columns }, builder), builder, names, write };
+  const { plan, columns, ...purpose } = bindStatement(statement, scope);
+  return { query: decorrelate({ plan, columns }, builder), builder, ...purpose };
 }
 
 /** The query of a RETURNING clause, if there is one. `rows` are those that the write has changed. */
@@ -114,11 +128,17 @@ export function planReturning(
   return { query: decorrelate(relation, binding.builder), builder: binding.builder, names };
 }
 
-export function defineTable({ name, columns, constraints }: ast.CreateTable, environment: Environment): Table {
+export function defineTable(
+  { name, columns, constraints, temporary }: ast.CreateTable,
+  environment: Environment,
+): Table {
   const scope = definitionScope(environment);
   if (columns.length === 0)
     throw new PleatError(SqlState.invalidTableDefinition, 'a table needs at least one column', name.at);
-  const table = columns.reduce((before, column) => withColumn(before, column, scope), plainTable(name.text, []));
+  const table = columns.reduce<Table>((before, column) => withColumn(before, column, scope), {
+    ...plainTable(name.text, []),
+    temporary,
+  });
   return withConstraints(table, [...columns.flatMap((column) => column.constraints), ...constraints], scope);
 }
 
@@ -149,5 +169,8 @@ export function defineView(statement: ast.CreateFromQuery, environment: Environm
     source,
     ownNames: relation.names,
     reads,
+    ...((statement.temporary || reads.some((read) => environment.catalog.find(read)?.temporary)) && {
+      temporary: true,
+    }),
   };
 }

@@ -1,75 +1,100 @@
-import { type FileHandle, open } from 'node:fs/promises';
+import type { Dirent } from 'node:fs';
+import { type FileHandle, open, readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { PleatError, SqlState } from '../types/errors.js';
-import type { Files, InputFile } from './files.js';
+import { checkExpansion, type Files, type FolderEntry, type InputFile, type SeekableFile } from './files.js';
+import { explainingFailure } from './node-file-errors.js';
+import { replaceFile } from './node-output-file.js';
 
 const TYPICAL_GZIP_RATIO = 4;
+const MOST_BYTES_AT_ONCE = 2 ** 30;
 
-const CAUSES: Readonly<Record<string, readonly [SqlState, string]>> = {
-  ENOENT: [SqlState.undefinedFile, 'there is no such file'],
-  EACCES: [SqlState.insufficientPrivilege, 'permission denied'],
-  EISDIR: [SqlState.wrongObjectType, 'it is a folder'],
-  ESPIPE: [SqlState.wrongObjectType, 'it is a pipe, not a file'],
-  Z_BUF_ERROR: [SqlState.badCopyFileFormat, 'the gzip data is cut short'],
-  Z_DATA_ERROR: [SqlState.badCopyFileFormat, 'the gzip data is damaged'],
-};
+/** Writes some bytes to `target`, and returns how many: 0 at the end. `filled` bytes came before in this read. */
+type ReadSome = (target: Uint8Array, filled: number) => Promise<number>;
 
-async function explainingFailure<T>(path: string, action: () => Promise<T>): Promise<T> {
-  try {
-    return await action();
-  } catch (cause) {
-    const { code = '', message } = cause as NodeJS.ErrnoException;
-    const [state, reason] = CAUSES[code] ?? [SqlState.ioError, message];
-    throw new PleatError(state, `cannot read ${JSON.stringify(path)}: ${reason}`, undefined, { cause });
-  }
+function fill(path: string, target: Uint8Array, readSome: ReadSome): Promise<number> {
+  return explainingFailure('read', path, async () => {
+    let filled = 0;
+    for (let last = -1; last !== 0 && filled < target.length; filled += last)
+      last = await readSome(target.subarray(filled), filled);
+    return filled;
+  });
 }
 
-/** Writes some bytes to `target`, and returns how many: 0 at the end. */
-type ReadSome = (target: Uint8Array) => Promise<number>;
-
-function plainReader(handle: FileHandle): ReadSome {
-  return async (target) => (await handle.read(target, 0, Math.min(target.length, 2 ** 30), null)).bytesRead;
+function plainReader(handle: FileHandle, position?: number): ReadSome {
+  return async (target, filled) => {
+    const from = position === undefined ? null : position + filled;
+    return (await handle.read(target, 0, Math.min(target.length, MOST_BYTES_AT_ONCE), from)).bytesRead;
+  };
 }
 
-function gzipReader(handle: FileHandle): ReadSome {
+function gzipReader(handle: FileHandle, path: string, size: number): ReadSome {
   const source = handle.createReadStream({ autoClose: false, highWaterMark: 1 << 18 });
   // The iterator reports the errors.
   const chunks = pipeline(source, createGunzip({ chunkSize: 1 << 20 }), () => undefined)[
     Symbol.asyncIterator
   ]() as AsyncIterator<Uint8Array, undefined>;
   let pending: Uint8Array = new Uint8Array();
+  let expanded = 0;
   return async (target) => {
     if (pending.length === 0) pending = (await chunks.next()).value ?? pending;
     const length = Math.min(pending.length, target.length);
+    checkExpansion(path, size, (expanded += length));
     target.set(pending.subarray(0, length));
     pending = pending.subarray(length);
     return length;
   };
 }
 
-async function openFile(path: string): Promise<InputFile> {
-  const handle = await explainingFailure(path, () => open(path));
-  try {
-    const { size } = await handle.stat();
-    const { buffer: magic } = await explainingFailure(path, () => handle.read(new Uint8Array(2), 0, 2, 0));
-    const zipped = magic[0] === 0x1f && magic[1] === 0x8b;
-    const readSome = zipped ? gzipReader(handle) : plainReader(handle);
-    const read = async (target: Uint8Array): Promise<number> => {
-      let filled = 0;
-      for (let last = -1; last !== 0 && filled < target.length; filled += last)
-        last = await readSome(target.subarray(filled));
-      return filled;
-    };
-    return {
-      estimatedBytes: zipped ? size * TYPICAL_GZIP_RATIO : size,
-      read: (target) => explainingFailure(path, () => read(target)),
-      close: () => handle.close(),
-    };
-  } catch (error) {
-    await handle.close();
-    throw error;
-  }
+/** The file stays open unless `use` fails. */
+function opening<T>(path: string, use: (handle: FileHandle, size: number) => T | Promise<T>): Promise<T> {
+  return explainingFailure('read', path, async () => {
+    const handle = await open(path);
+    try {
+      return await use(handle, (await handle.stat()).size);
+    } catch (error) {
+      await handle.close();
+      throw error;
+    }
+  });
 }
 
-export const nodeFiles: Files = { openFile };
+function openFile(path: string): Promise<InputFile> {
+  return opening(path, async (handle, size) => {
+    const { buffer: magic } = await handle.read(new Uint8Array(2), 0, 2, 0);
+    const zipped = magic[0] === 0x1f && magic[1] === 0x8b;
+    const readSome = zipped ? gzipReader(handle, path, size) : plainReader(handle);
+    return {
+      estimatedBytes: zipped ? size * TYPICAL_GZIP_RATIO : size,
+      read: (target) => fill(path, target, readSome),
+      close: () => handle.close(),
+    };
+  });
+}
+
+function openSeekable(path: string): Promise<SeekableFile> {
+  return opening(path, (handle, size) => ({
+    size,
+    readAt: (target, position) => fill(path, target, plainReader(handle, position)),
+    close: () => handle.close(),
+  }));
+}
+
+async function kindOf(folder: string, entry: Dirent): Promise<FolderEntry['kind']> {
+  if (!entry.isSymbolicLink()) return entry.isDirectory() ? 'folder' : 'file';
+  const target = await stat(join(folder, entry.name)).catch(() => undefined);
+  return target?.isDirectory() ? 'linked folder' : 'file';
+}
+
+function listFolder(path: string): Promise<FolderEntry[]> {
+  return explainingFailure('read', path, async () => {
+    const entries = await readdir(path, { withFileTypes: true }).catch((error: unknown) => {
+      if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return [];
+      throw error;
+    });
+    return Promise.all(entries.map(async (entry) => ({ name: entry.name, kind: await kindOf(path, entry) })));
+  });
+}
+
+export const nodeFiles: Files = { openFile, openSeekable, listFolder, replaceFile };

@@ -13,20 +13,34 @@ export interface View {
   readonly ownNames: readonly string[];
   /** The folded names of the tables and views that it reads. */
   readonly reads: readonly string[];
+  readonly temporary?: boolean;
 }
 
 export type CatalogEntry = Table | View;
 
-/** An immutable snapshot of every table and view. */
+/** An immutable snapshot of every table and view. A connection sees its temporary ones as a layer over the others. */
 export class Catalog {
-  constructor(private readonly byName: ReadonlyMap<string, CatalogEntry> = new Map()) {}
+  constructor(
+    private readonly byName: ReadonlyMap<string, CatalogEntry> = new Map(),
+    private readonly below?: Catalog,
+  ) {}
 
   get entries(): CatalogEntry[] {
-    return [...this.byName.values()];
+    const shown = this.below?.entries.filter(({ name }) => !this.byName.has(foldName(name))) ?? [];
+    return [...shown, ...this.byName.values()];
+  }
+
+  /** The temporary entries, and the others. */
+  get layers(): { readonly temporary: Catalog; readonly shared: Catalog } {
+    return { temporary: new Catalog(this.below && this.byName), shared: this.below ?? this };
+  }
+
+  over(shared: Catalog): Catalog {
+    return new Catalog(this.byName, shared);
   }
 
   find(name: string): CatalogEntry | undefined {
-    return this.byName.get(foldName(name));
+    return this.byName.get(foldName(name)) ?? this.below?.find(name);
   }
 
   /** `otherNames` are more candidates for "did you mean". */
@@ -64,12 +78,14 @@ export class Catalog {
   }
 
   with(entry: CatalogEntry): Catalog {
-    return new Catalog(new Map(this.byName).set(foldName(entry.name), entry));
+    if (this.below && !entry.temporary) return this.over(this.below.with(entry));
+    return new Catalog(new Map(this.byName).set(foldName(entry.name), entry), this.below);
   }
 
   without(name: string): Catalog {
     const byName = new Map(this.byName);
-    byName.delete(foldName(name));
-    return new Catalog(byName);
+    return byName.delete(foldName(name))
+      ? new Catalog(byName, this.below)
+      : new Catalog(byName, this.below?.without(name));
   }
 }

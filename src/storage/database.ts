@@ -10,8 +10,6 @@ import { blocksOf } from './table.js';
 export interface Transaction {
   readonly base: Catalog;
   catalog: Catalog;
-  /** Earlier states that it may go back to. */
-  readonly savepoints: { readonly name: string; readonly catalog: Catalog }[];
   /** The folded names of the entries that it has changed in other ways than by adding rows. */
   readonly rewritten: Set<string>;
 }
@@ -23,6 +21,8 @@ const MOST_LOADS = 20;
 export class Database {
   readonly budget: MemoryBudget;
   readonly pool: BufferPool;
+  /** Each lists more catalogs whose blocks must stay: temporary tables, and states to go back to. */
+  readonly keepers = new Set<() => readonly Catalog[]>();
   private committed = new Catalog();
   private readonly transactions = new Set<Transaction>();
   private file: DatabaseFile | undefined;
@@ -53,7 +53,7 @@ export class Database {
       this.committed = loadCatalog(this.file);
       this.collectGarbage();
     }
-    const transaction = { base: this.committed, catalog: this.committed, savepoints: [], rewritten: new Set<string>() };
+    const transaction = { base: this.committed, catalog: this.committed, rewritten: new Set<string>() };
     this.transactions.add(transaction);
     return transaction;
   }
@@ -89,11 +89,8 @@ export class Database {
 
   /** Frees the blocks that no snapshot can reach. */
   collectGarbage(): void {
-    const catalogs = [...this.transactions].flatMap(({ base, catalog, savepoints }) => [
-      base,
-      catalog,
-      ...savepoints.map((savepoint) => savepoint.catalog),
-    ]);
+    const catalogs = [...this.transactions].flatMap(({ base, catalog }) => [base, catalog]);
+    for (const keeper of this.keepers) catalogs.push(...keeper());
     const tables = new Set([this.committed, ...catalogs].flatMap((catalog) => catalog.tables));
     this.pool.retainOnly(new Set([...tables].flatMap(({ rowGroups }) => blocksOf(rowGroups))));
   }

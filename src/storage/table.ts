@@ -71,6 +71,8 @@ export interface Table {
   readonly checks: readonly Check[];
   readonly foreignKeys: readonly ForeignKey[];
   readonly rowGroups: readonly RowGroup[];
+  /** It belongs to one connection, and is never stored. */
+  readonly temporary?: boolean;
 }
 
 export function plainTable(name: string, columns: readonly TableColumn[], rowGroups: readonly RowGroup[] = []): Table {

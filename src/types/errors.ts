@@ -8,6 +8,7 @@ export const SqlState = {
   numericValueOutOfRange: '22003',
   invalidDatetimeFormat: '22007',
   datetimeFieldOverflow: '22008',
+  mostSpecificTypeMismatch: '2200G',
   substringError: '22011',
   invalidPrecedingOrFollowingSize: '22013',
   invalidRegularExpression: '2201B',

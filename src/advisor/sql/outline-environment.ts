@@ -60,6 +60,7 @@ function viewOf({ name, columns }: SchemaView, query: ast.Query, environment: En
       name: nameOf(name),
       columns: columns.map(nameOf),
       onExisting: 'replace',
+      temporary: false,
       query,
       source: '',
       at,

@@ -22,11 +22,11 @@ export function checkNameIsUnused(catalog: Catalog, { text, at }: ast.Name): voi
 /** False if IF NOT EXISTS finds the name taken. */
 export function mayCreate(
   catalog: Catalog,
-  { kind, name, onExisting }: ast.CreateTable | ast.CreateFromQuery,
+  { kind, name, onExisting, temporary }: ast.CreateTable | ast.CreateFromQuery,
 ): boolean {
   const existing = catalog.find(name.text);
   if (!existing || onExisting === 'keep') return !existing;
-  if (onExisting === 'fail') checkNameIsUnused(catalog, name);
+  if (onExisting === 'fail' || temporary !== Boolean(existing.temporary)) checkNameIsUnused(catalog, name);
   const wanted = kind === 'create view' ? 'view' : 'table';
   if (existing.kind !== wanted) throw wrongKind(existing, wanted, name);
   const child = catalog.referencesTo(existing.name).find((reference) => reference.child !== existing)?.child;

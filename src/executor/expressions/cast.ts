@@ -1,6 +1,6 @@
 // Casts of vectors. Kernels do the common ones; a vector that they decline, as any with a bad value
 // is, goes value by value through `castValue`.
-import { Arithmetic, Lane, NO_ROW, Rounding } from '../../kernels/assembly/abi.js';
+import { Arithmetic, Lane, NO_ROW, Rounding, TextFormat } from '../../kernels/assembly/abi.js';
 import { laneOf } from '../../kernels/lanes.js';
 import { kernels } from '../../kernels/runtime.js';
 import type { Vector, Workspace } from '../../kernels/vector.js';
@@ -101,12 +101,25 @@ function floatToInteger(workspace: Workspace): Conversion {
     kernels.floatsToInts(data, validity, count, result.data) === NO_ROW ? result.vector(validity) : undefined;
 }
 
+function formatting(from: SqlType, workspace: Workspace): Conversion {
+  const format =
+    from.kind === 'date' ? TextFormat.Date : from.kind === 'timestamp' ? TextFormat.Timestamp : TextFormat.Decimal;
+  const result = workspace.buffer(Lane.Text);
+  return ({ lane, data, validity }, count) => {
+    if (lane !== Lane.Int) return undefined;
+    kernels.formatValues(format, data, scaleOf(from), count, result.freshText().address, result.data);
+    return result.vector(validity);
+  };
+}
+
 function conversion(from: SqlType, to: SqlType, workspace: Workspace): Conversion {
   if (isExact(from) && isExact(to)) return exactToExact(from, to, workspace);
   if (isExact(from) && to.kind === 'double') return exactToDouble(scaleOf(from), workspace);
   if (isFloat(from) && isInteger(to)) return checking(floatToInteger(workspace), to);
   if (from.kind === 'date' && to.kind === 'timestamp') return multiplying(MICROS_PER_DAY, workspace);
   if (from.kind === 'timestamp' && to.kind === 'date') return dividing(MICROS_PER_DAY, Rounding.Down, workspace);
+  const hasKernel = isExact(from) || from.kind === 'date' || from.kind === 'timestamp';
+  if (hasKernel && to.kind === 'text' && to.length === undefined) return formatting(from, workspace);
   const isUnchanged = from.kind === to.kind || (from.kind === 'real' && to.kind === 'double');
   return (vector) => (isUnchanged ? vector : undefined);
 }

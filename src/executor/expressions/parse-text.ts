@@ -26,7 +26,7 @@ function lengthChecker(length: number | undefined, parseOne: ParseOne, workspace
       : general(texts, count);
 }
 
-function generalParser(lane: Lane, parseOne: ParseOne, workspace: Workspace): TextParser {
+export function generalParser(lane: Lane, parseOne: ParseOne, workspace: Workspace): TextParser {
   const result = workspace.buffer(lane);
   return (texts, count) =>
     result.fill(count, (row) => (isNullAt(texts, row) ? null : parseOne(readText(texts.data + row * 16), row)));

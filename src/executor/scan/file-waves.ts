@@ -1,65 +1,59 @@
-// Reads a file as waves of chunks for the threads to parse. The next wave is read meanwhile.
-import { type CsvChunk, CsvChunkReader } from '../../formats/csv-chunks.js';
-import { openTextFile } from '../../formats/text-file.js';
-import type { FileSource } from '../../formats/file-source.js';
+// Reads the files of a scan one after another, and gives their columns the scan's types.
+import type { FilePart, TableFiles } from '../../formats/file-source.js';
 import type { Arena } from '../../kernels/arena.js';
 import type { FileScan } from '../../optimizer/physical-plan.js';
-import type { Execution, Resources } from '../execution.js';
+import { castTo } from '../../planner/coercion.js';
+import { literal } from '../../planner/expression.js';
+import type { Item, SourceColumn } from '../../planner/plan.js';
+import { defined } from '../../types/errors.js';
+import type { Execution, Stream } from '../execution.js';
 import type { SourceSpec } from '../pipeline.js';
-import { readyTransactions } from './ready-transactions.js';
+import { NO_NODE } from '../profile.js';
+import type { FileRead } from './file-read.js';
+import { decodedWaves } from './decoded-waves.js';
+import { textWaves, transactionWaves } from './text-waves.js';
 
-const LARGEST_CHUNK = 8 * 1024 * 1024;
-/** Its items take up to four times the bytes of their text. */
-const LARGEST_TRANSACTION_CHUNK = 1024 * 1024;
-const SMALLEST_CHUNK = 4096;
-const CHUNKS_PER_THREAD = 2;
-
-async function* chunkWaves(
-  source: FileSource,
-  largest: number,
-  { platform, settings }: Resources,
-  arena: Arena,
-): AsyncGenerator<CsvChunk[]> {
-  const { threads, memory_limit: limit } = settings;
-  const file = await openTextFile(source.path, platform);
-  const affordable = Math.min(largest, limit / (16 * CHUNKS_PER_THREAD * threads), file.estimatedBytes + 1);
-  const chunkBytes = Math.max(Math.floor(affordable), SMALLEST_CHUNK);
-  let pending: Promise<CsvChunk[]> | undefined;
-  try {
-    const reader = new CsvChunkReader(file, source.path, source.dialect, arena);
-    const readWave = async (): Promise<CsvChunk[]> => {
-      const wave = [];
-      for (let chunk; wave.length < threads * CHUNKS_PER_THREAD && (chunk = await reader.next(chunkBytes));)
-        wave.push(chunk);
-      return wave;
-    };
-    for (let wave = await readWave(); wave.length > 0; wave = await pending) {
-      pending = readWave();
-      // Its failure is reported when its turn comes, after the rows before it.
-      pending.catch(() => undefined);
-      yield wave;
-      for (const { block } of wave) arena.free(block);
-    }
-  } finally {
-    // The arena must outlive a read that is still writing to it.
-    await pending?.catch(() => undefined);
-    await file.close();
-  }
+async function* partWaves({ file }: FilePart, source: TableFiles, read: FileRead): AsyncGenerator<SourceSpec> {
+  if (file.format === 'parquet') yield* (await import('./parquet-waves.js')).parquetWaves(file, read);
+  else if ('pieces' in file) yield* decodedWaves(file, read);
+  else yield* textWaves(file, source.request, read);
 }
 
-export async function* fileWaves(node: FileScan, execution: Execution, arena: Arena): AsyncGenerator<SourceSpec> {
-  const { source: file } = node;
-  const columns = node.columns.filter(({ column }) => node.outputs.some(({ id }) => id === column.id));
-  const scan = { node: node.id, columns, rows: file.estimatedRows };
-  if (!('temporal' in file)) {
-    let skipsHeader = file.header;
-    for await (const chunks of chunkWaves(file, LARGEST_CHUNK, execution.resources, arena)) {
-      yield { ...scan, kind: 'csv', file, chunks, morsels: chunks.length, skipsHeader };
-      skipsHeader = false;
-    }
+function itemOf({ column, index }: SourceColumn, { file, positions }: FilePart): Item {
+  const position = positions[index];
+  if (position === undefined) return { column, expr: literal(file.path, column.type) };
+  if (position < 0) return { column, expr: literal(null, column.type) };
+  return { column, expr: castTo({ ...column, type: defined(file.columns[position]).type }, column.type) };
+}
+
+export async function* fileWaves(
+  node: FileScan,
+  execution: Execution,
+  parent: Arena,
+): AsyncGenerator<SourceSpec | Stream> {
+  const { id, source, hints: conditions = [] } = node;
+  const wanted = node.columns.filter(({ column }) => node.outputs.some((output) => output.id === column.id));
+  if (source.format === 'transactions') {
+    yield* transactionWaves(node, source, wanted, execution, parent);
     return;
   }
-  const waves = chunkWaves(file, LARGEST_TRANSACTION_CHUNK, execution.resources, arena);
-  for await (const chunks of readyTransactions(node, file, waves, execution, arena))
-    yield { ...scan, kind: 'transactions', file, chunks, morsels: chunks.length };
+  const arena = parent.child();
+  let [skipped, groups] = [0, 0];
+  const countGroups = (read: number, all: number): void => {
+    [skipped, groups] = [skipped + all - read, groups + all];
+    if (skipped > 0) execution.note(node, `skipped ${skipped} of ${groups} row groups`);
+  };
+  for (const part of source.parts) {
+    const columns = wanted.flatMap(({ column, index }) => {
+      const position = part.positions[index] ?? -1;
+      return position < 0 ? [] : [{ column, index: position }];
+    });
+    const items = wanted.map((column) => itemOf(column, part));
+    const operators = items.every(({ expr }) => expr.kind === 'column')
+      ? []
+      : [{ kind: 'compute', node: NO_NODE, items } as const];
+    const read = { node: id, columns, conditions, resources: execution.resources, arena, countGroups };
+    for await (const wave of partWaves(part, source, read)) yield { source: wave, operators };
+    arena.reset();
+  }
 }

@@ -1,7 +1,7 @@
 // Takes each wave of a transaction file far enough for its transactions to be numbered: the threads count, or the device
 // parses.
-import type { CsvChunk } from '../../formats/csv-chunks.js';
-import { COUNTS_BYTES, type TransactionSource } from '../../formats/transactions.js';
+import type { TextChunk } from '../../formats/text/text-chunks.js';
+import { COUNTS_BYTES, type TransactionSource } from '../../formats/text/transactions.js';
 import type { Demand } from '../../gpu/calibration.js';
 import { parseOnDevice } from '../../gpu/parse-transactions.js';
 import type { Work } from '../../gpu/work.js';
@@ -32,7 +32,7 @@ function demandOf({ estimatedRows: values }: TransactionSource): Demand {
 
 async function parseWave(
   work: Work,
-  wave: readonly CsvChunk[],
+  wave: readonly TextChunk[],
   temporal: boolean,
   arena: Arena,
 ): Promise<ReadyChunk[]> {
@@ -44,7 +44,7 @@ async function parseWave(
 
 async function countWave(
   node: FileScan,
-  wave: readonly CsvChunk[],
+  wave: readonly TextChunk[],
   execution: Execution,
   arena: Arena,
 ): Promise<ReadyChunk[]> {
@@ -57,7 +57,7 @@ async function countWave(
 export async function* readyTransactions(
   node: FileScan,
   file: TransactionSource,
-  waves: AsyncIterable<readonly CsvChunk[]>,
+  waves: AsyncIterable<readonly TextChunk[]>,
   execution: Execution,
   arena: Arena,
 ): AsyncGenerator<(ReadyChunk & { readonly firstId: number })[]> {

@@ -1,6 +1,6 @@
 // Parses chunks of a transaction file, one chunk to a morsel, and gives a row for each item.
-import type { CsvChunk } from '../../formats/csv-chunks.js';
-import { badValue, convertChunk, type ParsedChunk, type TransactionSource } from '../../formats/transactions.js';
+import type { TextChunk } from '../../formats/text/text-chunks.js';
+import { badValue, convertChunk, type ParsedChunk, type TransactionSource } from '../../formats/text/transactions.js';
 import { Lane } from '../../kernels/assembly/abi.js';
 import { kernels } from '../../kernels/runtime.js';
 import { flatVector, type Vector, type Workspace } from '../../kernels/vector.js';
@@ -9,7 +9,7 @@ import { defined } from '../../types/errors.js';
 import { morselwise, type Task } from '../scheduling/task.js';
 import type { PrecutSpec, Source } from '../stage.js';
 
-interface CountedChunk extends CsvChunk {
+interface CountedChunk extends TextChunk {
   /** The address of its `TransactionField` record. */
   readonly counts: number;
 }
@@ -20,7 +20,7 @@ export interface CountTransactionsJob {
 }
 
 /** It is still to be converted, unless the device has done that. */
-export type ReadyChunk = CountedChunk | (CsvChunk & { readonly parsed: ParsedChunk });
+export type ReadyChunk = CountedChunk | (TextChunk & { readonly parsed: ParsedChunk });
 
 export interface TransactionScanSpec extends PrecutSpec<'transactions'> {
   readonly file: TransactionSource;

@@ -139,7 +139,11 @@ export enum CsvField {
   Problem = 24,
   /** How many fields the bad record has, or had before the bad one. */
   FieldsSeen = 28,
-  Size = 32,
+  /** The address after the bad record. */
+  Resume = 32,
+  /** A record with too few fields ends in NULLs. */
+  Pads = 36,
+  Size = 40,
 }
 
 export enum CsvProblem {

@@ -18,7 +18,7 @@ export function daysFromCivil(year: i32, month: i32, day: i32): i32 {
 
 /** The year, month and day, packed as year << 9 | month << 5 | day. */
 // @inline
-function civilFromDays(days: i32): i32 {
+export function civilFromDays(days: i32): i32 {
   const quarters = 4 * (<u32>days + EPOCH) + 3;
   const inCentury = (quarters % DAYS_PER_CYCLE) | 3;
   const dayOfYear = (inCentury % 1461) / 4;

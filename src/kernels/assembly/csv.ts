@@ -14,7 +14,7 @@ function isLineEnd(byte: u8): bool {
 
 /** The first `a`, `b` or `c` from `start` on, or `end`. */
 // @inline
-function findAny(start: usize, end: usize, a: u8, b: u8, c: u8): usize {
+export function findAny(start: usize, end: usize, a: u8, b: u8, c: u8): usize {
   let cursor = start;
   for (; cursor < end; cursor += 16) {
     const chunk = v128.load(cursor);
@@ -99,6 +99,15 @@ export function countLineEnds(start: usize, end: usize): i32 {
   return lines;
 }
 
+function padRecord(outputs: usize, fields: usize, columns: usize, row: usize): void {
+  for (let field = fields; field < columns; field++) {
+    const views = at(outputs, field << 1);
+    if (!views) continue;
+    v128.store(views + (row << 4), i8x16.splat(0));
+    store<bool>(at(outputs, (field << 1) + 1) + row, false);
+  }
+}
+
 /**
  * Splits up to `capacity` records. For each column, `outputs` has the address of its views, or 0 to
  * skip it, and of a byte for each row that is 0 for an empty field without quotes. `starts` gets each
@@ -127,11 +136,12 @@ export function splitRecords(parser: usize, outputs: usize, capacity: usize, sta
       if (cursor < end && load<u8>(cursor) == quote) {
         const closing = findClosingQuote(cursor + 1, end, quote, escape);
         cursor = closing + 1;
-        if (closing == end) problem = CsvProblem.OpenQuote;
-        else if (cursor < end && load<u8>(cursor) != delimiter && !isLineEnd(load<u8>(cursor)))
-          problem = CsvProblem.TextAfterQuote;
-        if (problem) break;
-        if (views && sawEscape) writeUnescaped(views + (row << 4), start + 1, closing, quote, escape, arena);
+        if (closing == end || (cursor < end && load<u8>(cursor) != delimiter && !isLineEnd(load<u8>(cursor)))) {
+          if (!problem) store<usize>(parser + CsvField.FieldsSeen, fields);
+          if (!problem) problem = closing == end ? CsvProblem.OpenQuote : CsvProblem.TextAfterQuote;
+          // The record's end is still wanted. That of an open quote is taken to be the end of its line.
+          cursor = closing == end ? findAny(start, end, LF, CR, CR) : findAny(cursor, end, delimiter, LF, CR);
+        } else if (views && sawEscape) writeUnescaped(views + (row << 4), start + 1, closing, quote, escape, arena);
         else if (views) writeView(views + (row << 4), start + 1, closing - start - 1);
       } else {
         cursor = findAny(cursor, end, delimiter, LF, CR);
@@ -141,13 +151,17 @@ export function splitRecords(parser: usize, outputs: usize, capacity: usize, sta
       if (views) store<bool>(at(outputs, (fields << 1) + 1) + row, present);
       fields++;
     } while (cursor++ < end && load<u8>(cursor - 1) == delimiter);
-    if (!problem && fields != columns && (fields != columns + 1 || present)) problem = CsvProblem.FieldCount;
-    if (problem) {
+    if (cursor < end && load<u8>(cursor - 1) == CR && load<u8>(cursor) == LF) cursor++;
+    if (!problem && fields != columns && (fields != columns + 1 || present)) {
       store<usize>(parser + CsvField.FieldsSeen, fields);
+      if (fields < columns && load<bool>(parser + CsvField.Pads)) padRecord(outputs, fields, columns, row);
+      else problem = CsvProblem.FieldCount;
+    }
+    if (problem) {
+      store<usize>(parser + CsvField.Resume, min(cursor, end));
       cursor = at(starts, row);
       break;
     }
-    if (cursor < end && load<u8>(cursor - 1) == CR && load<u8>(cursor) == LF) cursor++;
   }
   store<usize>(parser + CsvField.Position, min(cursor, end));
   store<i32>(parser + CsvField.Problem, problem);

@@ -18,7 +18,11 @@ export * from './pages';
 export * from './xxh64';
 export { addIntervals, datePart } from './calendar';
 export * from './compare';
-export * from './csv';
+export { countLineEnds, lastRecordEnd, splitRecords } from './csv';
+export * from './json';
+export * from './stored-values';
+export * from './parquet';
+export * from './format';
 export * from './group';
 export * from './hash-index';
 export * from './range-join';
@@ -50,6 +54,8 @@ export * from './sort';
 export {
   changeAsciiCase,
   concatenate,
+  countMultibyteCharacters,
+  firstInvalidText,
   firstInvalidUtf8,
   firstLongerThan,
   makeView,

@@ -158,6 +158,24 @@ export function firstInvalidUtf8(start: usize, end: usize): usize {
   return 0;
 }
 
+/** The first row whose text is not well-formed UTF-8. */
+export function firstInvalidText(views: usize, count: usize): i32 {
+  for (let i: usize = 0; i < count; i++) {
+    const bytes = textBytes(views + (i << 4));
+    if (firstInvalidUtf8(bytes, bytes + textLength(views + (i << 4)))) return <i32>i;
+  }
+  return NO_ROW;
+}
+
+export function countMultibyteCharacters(start: usize, end: usize): i32 {
+  let leads = 0;
+  for (let cursor = start; cursor < end; cursor += 16) {
+    const found = i8x16.bitmask(i8x16.ge_u(v128.load(cursor), i8x16.splat(-64)));
+    leads += popcnt(found & ((1 << (<i32>min<usize>(end - cursor, 16))) - 1));
+  }
+  return leads;
+}
+
 export function makeView(view: usize, bytes: usize, length: usize): void {
   writeView(view, bytes, length);
 }

@@ -1,6 +1,7 @@
 // SQL's scalar functions: each checks its arguments and gives an expression of primitives.
 import { CONDITIONAL_FUNCTIONS } from './conditional-functions.js';
 import type { Definition } from './definition.js';
+import { JSON_FUNCTIONS } from './json-functions.js';
 import { NUMBER_FUNCTIONS } from './number-functions.js';
 import { PATTERN_FUNCTIONS } from './pattern-functions.js';
 import { TEXT_FUNCTIONS } from './text-functions.js';
@@ -15,4 +16,5 @@ export const SCALAR_FUNCTIONS: Readonly<Record<string, readonly Definition<bigin
   Text: TEXT_FUNCTIONS,
   'Regular expressions': PATTERN_FUNCTIONS,
   'Dates and times': TIME_FUNCTIONS,
+  JSON: JSON_FUNCTIONS,
 };

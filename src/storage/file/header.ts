@@ -56,6 +56,10 @@ function decodeHeader(bytes: Uint8Array): Header | undefined {
   return { generation: field(0), salt: field(1), root, log: [field(6), field(7)] };
 }
 
+export function isDatabase(start: Uint8Array): boolean {
+  return MAGIC.every((byte, i) => start[i] === byte);
+}
+
 function foreign(path: string, start: Uint8Array): PleatError {
   const text = String.fromCharCode(...start.subarray(0, 16));
   const owner = text.startsWith('SQLite format') ? 'SQLite' : text.slice(8, 12) === 'DUCK' ? 'DuckDB' : undefined;
@@ -68,7 +72,7 @@ export function readHeaders(handle: DatabaseHandle, path: string): { header: Hea
   const slots = [0, SLOT_BYTES].map((position) => {
     const bytes = new Uint8Array(HEADER_BYTES);
     handle.read(bytes, position);
-    return { position, bytes, isOurs: MAGIC.every((byte, i) => bytes[i] === byte) };
+    return { position, bytes, isOurs: isDatabase(bytes) };
   });
   const ours = slots.filter(({ isOurs }) => isOurs);
   if (ours.length === 0) throw foreign(path, slots[0]?.bytes ?? new Uint8Array());

@@ -5,7 +5,7 @@ const MAY_IMPORT = {
   kernels: ['types'],
   platform: ['types'],
   storage: ['types', 'parser', 'kernels', 'platform'],
-  formats: ['types', 'kernels', 'platform'],
+  formats: ['types', 'kernels', 'platform', 'storage'],
   planner: ['types', 'parser', 'storage', 'formats'],
   optimizer: ['types', 'parser', 'kernels', 'storage', 'planner'],
   gpu: ['types', 'kernels', 'platform', 'storage', 'formats', 'planner'],

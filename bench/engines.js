@@ -5,8 +5,8 @@ import { connect } from '../dist/index.js';
 
 const require = createRequire(import.meta.url);
 
-export async function openPleat() {
-  const db = await connect();
+export async function openPleat(path) {
+  const db = await connect(path);
   return {
     name: 'Pleat',
     async run(sql, options) {
@@ -18,9 +18,9 @@ export async function openPleat() {
   };
 }
 
-export async function openDuckDb() {
+export async function openDuckDb(path = ':memory:') {
   const { DuckDBDateValue, DuckDBDecimalValue, DuckDBInstance } = await import('@duckdb/node-api');
-  const instance = await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' });
+  const instance = await DuckDBInstance.create(path, { autoinstall_known_extensions: 'false' });
   const connection = await instance.connect();
   const plain = (value) => {
     if (value instanceof DuckDBDecimalValue) return Number(String(value));

@@ -7,6 +7,7 @@ import { runEndurance } from './endurance.js';
 import { runGpu } from './gpu.js';
 import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
+import { runStorage, STORAGE_PARTS } from './storage/suite.js';
 import { PARTS, runTemporal } from './temporal/suite.js';
 import { runTpch } from './tpch/suite.js';
 
@@ -73,6 +74,14 @@ program
   .option('--runs <count>', 'timed runs of each query', positive, 3)
   .action(async (options) => {
     if (!(await runGpu(options))) process.exitCode = 1;
+  });
+
+program
+  .command('storage')
+  .description('database files and work beyond the memory limit, beside native DuckDB')
+  .addOption(new Option('--only <parts...>', 'which tables').choices(Object.keys(STORAGE_PARTS)))
+  .action(async (options) => {
+    if (!(await runStorage(options))) process.exitCode = 1;
   });
 
 program

@@ -74,6 +74,8 @@ test.each(['csv', 'json', 'jsonl', 'parquet'])('DuckDB reads back .%s', async (e
   onTestFinished(() => duckdb.close());
   const [ours, theirs] = [`a.${extension}`, 'b.parquet'].map((name) => join(temporaryFolder(), name));
   await fill(db, fc.sample(ROWS, { seed: 3, numRuns: 5 }).flat());
+  // It reads JSON's numbers through doubles.
+  if (extension.startsWith('json')) await db.exec('UPDATE t SET c8 = c7, c9 = c7');
   await db.exec(`COPY t TO '${ours}'`);
   // It spells intervals, and blobs in text, in its own way.
   const columns = COLUMNS.replace(extension === 'parquet' ? /INTERVAL/ : /INTERVAL|BLOB/g, 'TEXT');

@@ -175,6 +175,7 @@ describe.each([1, 3])('on %i threads', (threads) => {
 test.each([
   "SELECT max('a text too long to be inline ' || lpad(range::TEXT, 7, '0')) FROM range(500000)",
   'SELECT EXISTS (FROM range(20000000))',
+  'FROM range(20000000) LIMIT 1 OFFSET 19000000',
 ])('%s needs little memory', async (sql) => {
   const db = await database('', { memoryLimit: '4MB', threads: 1 });
   expect((await db.query(sql)).rowCount).toBe(1);

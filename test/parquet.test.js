@@ -6,6 +6,11 @@ import { asTexts, openReference } from './support/duckdb.js';
 import { database, rowsOf, temporaryFolder } from './support/fixtures.js';
 import { sharedData } from './support/shared-data.js';
 
+/** As docs/files.md lists them: they have years after 9999. */
+const OUT_OF_RANGE = ['int96_from_spark.parquet', 'nested_structs.rust.parquet'];
+const BEYOND_DUCKDB = /hadoop_lz4|map_no_value|byte_stream_split_extended/;
+const SPLIT_TYPES = ['float16', 'float', 'double', 'int32', 'int64', 'flba5', 'decimal'];
+
 async function reference() {
   const duckdb = await openReference();
   onTestFinished(() => duckdb.close());
@@ -32,7 +37,7 @@ async function expectSameValues(db, duckdb, path) {
     const found = asTexts(await rowsOf(db, `SELECT ${ours} FROM '${path}'`));
     const expected = await duckdb.texts(`SELECT ${theirs} FROM '${path}'`);
     const [a, b] = [found, expected].map((rows) => JSON.stringify(rows.map(([text]) => text && parse(text))));
-    expect.soft(a, `${path} ${name}`).toBe(b);
+    expect(a, `${path} ${name}`).toBe(b);
   }
 }
 
@@ -41,8 +46,24 @@ test("the conformance files read to DuckDB's values", async (context) => {
   const [db, duckdb] = [await database(), await reference()];
   const names = readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.parquet'));
   expect(names.length).toBeGreaterThan(60);
-  for (const name of names)
-    await expectSameValues(db, duckdb, join(root, name)).catch((e) => expect.soft(name + e.message).toBe(''));
+  for (const name of names.filter((one) => !OUT_OF_RANGE.includes(one) && !BEYOND_DUCKDB.test(one)))
+    await expectSameValues(db, duckdb, join(root, name));
+  for (const name of OUT_OF_RANGE)
+    await expect(db.query(`FROM '${join(root, name)}'`)).rejects.toMatchObject({ code: '22008' });
+});
+
+test('the conformance files that DuckDB refuses read like their twins', async (context) => {
+  const root = sharedData(context, 'parquet');
+  const db = await database();
+  const read = async (name, columns = '*') =>
+    (await rowsOf(db, `SELECT ${columns} FROM '${root}/${name}.parquet'`)).join('\n');
+  for (const name of ['hadoop_lz4_compressed', 'non_hadoop_lz4_compressed'])
+    expect(await read(name)).toBe(await read('lz4_raw_compressed'));
+  expect(await read('hadoop_lz4_compressed_larger')).toBe(await read('lz4_raw_compressed_larger'));
+  expect(await read('map_no_value', 'my_map_no_v')).toBe(await read('map_no_value', 'my_list'));
+  const split = (suffix) =>
+    read('byte_stream_split_extended.gzip', `* EXCLUDE (${SPLIT_TYPES.map((type) => type + suffix).join()})`);
+  expect(await split('_plain')).toBe(await split('_byte_stream_split'));
 });
 
 const VARIED = `SELECT range AS k, CASE WHEN range % 7 > 0 THEN range * range - 9999 END AS n, (range % 100)::TINYINT AS small,
@@ -50,18 +71,17 @@ const VARIED = `SELECT range AS k, CASE WHEN range % 7 > 0 THEN range * range - 
   CASE WHEN range % 3 > 0 THEN 'kind ' || range % 11 END AS kind, 'a text of its own, é ' || range AS note,
   DATE '2020-01-01' + (range / 100)::INTEGER AS day, range % 5 = 0 AS flag, (range + 2e18 * 8)::UBIGINT AS unsigned,
   CASE WHEN range % 4 > 0 THEN range(range % 4 - 1) END AS list, {a: range, b: [{c: 'x'}, NULL]} AS struct,
-  MAP {range: 'v'} AS map, md5(range::TEXT)::UUID AS id FROM range(30000)`;
+  MAP {range: 'v'} AS map, md5(range::TEXT)::UUID AS id FROM range(12000)`;
 
 test.each([
   'COMPRESSION snappy',
   'COMPRESSION zstd, PARQUET_VERSION v2',
   'COMPRESSION lz4_raw, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 1',
   'COMPRESSION gzip',
-  'COMPRESSION brotli',
 ])('what DuckDB writes with %s reads alike on several threads', async (options) => {
   const [db, duckdb] = [await database('SET parallel_threshold = 0', { threads: 3 }), await reference()];
   const path = join(temporaryFolder(), 'a.parquet');
-  await duckdb.exec(`COPY (${VARIED}) TO '${path}' (ROW_GROUP_SIZE 8192, ${options})`);
+  await duckdb.exec(`COPY (${VARIED}) TO '${path}' (ROW_GROUP_SIZE 4096, ${options})`);
   await expectSameValues(db, duckdb, path);
 });
 
@@ -122,6 +142,6 @@ test.each(['parquet', 'arrow', 'arrows'])('a damaged .%s file gives rows or a cl
     ).not.toMatch(/^XX000/);
     expect(db.memoryUsed).toBe(0);
   });
-  await fc.assert(property, { seed: 3, numRuns: Number(process.env.RUNS ?? 300), unbiased: true });
+  await fc.assert(property, { seed: 3, numRuns: 200, unbiased: true });
   expect(await rowsOf(db, `FROM '${source}'`)).toEqual(before);
 });

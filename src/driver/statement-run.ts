@@ -1,10 +1,9 @@
 // Takes one statement through the planner, the optimizer and the executor, starting from one snapshot.
-import { executeQuery, executeWrite, forecastQuery, type Written } from '../executor/execute.js';
+import { executeQuery, executeWrite, forecastQuery, streamQuery, type Written } from '../executor/execute.js';
 import type { Resources } from '../executor/execution.js';
 import { updateIndexes } from '../executor/indexes/hash-index.js';
 import { DataOracle } from '../executor/oracle.js';
 import { Profile } from '../executor/profile.js';
-import { streamQuery } from '../executor/stream-query.js';
 import type { PiecewiseFile } from '../formats/decoded-rows.js';
 import { type FileTarget, writeFile } from '../formats/write/write-file.js';
 import { explain } from '../optimizer/explain.js';

@@ -15,6 +15,7 @@ import { updateIndexes } from './indexes/hash-index.js';
 import { forecast } from './join-project/run-join-project.js';
 import type { Profile } from './profile.js';
 import type { Spill } from './spill/pages.js';
+import { streamFragments } from './stream-fragments.js';
 import { streamsOf } from './streams.js';
 
 /** The fragments are open ones, in the statement's arena. */
@@ -25,6 +26,17 @@ export async function executeQuery(
 ): Promise<readonly Fragment[]> {
   const execution = new Execution(query, resources, streamsOf, profile);
   return (await gather(query.plan, query.columns, execution, resources.arena)).fragments;
+}
+
+/** Each fragment is good until the next is asked for. */
+export function streamQuery(
+  query: PhysicalQuery,
+  resources: Resources,
+  rows: number,
+  profile?: Profile,
+): AsyncGenerator<Fragment> {
+  const execution = new Execution(query, resources, streamsOf, profile);
+  return streamFragments(query.plan, query.columns, rows, execution, resources.arena);
 }
 
 function onlyReads(node: PhysicalPlan): boolean {

@@ -8,17 +8,37 @@ import { type Execution, type Stream, through } from './execution.js';
 import { gather } from './gather.js';
 import { joinProjectStreams } from './join-project/run-join-project.js';
 import { joinStreams } from './join/run-join.js';
+import type { SourceSpec } from './pipeline.js';
 import { reduceStreams } from './reduce/run-reduce.js';
 import { recursiveStreams } from './run-recursion.js';
 import { fileWaves } from './scan/file-waves.js';
 import { fragmentSource } from './scan/plan-scan.js';
 import { scanStreams } from './scan/run-scan.js';
 import { sortStreams, windowStreams } from './sort/run-sort.js';
+import { streamFragments } from './stream-fragments.js';
 import { splitStreams, sweepStreams } from './temporal/run-sweep.js';
+
+/** A limit holds up to so many row groups. Past that it passes rows on as they come, from one thread. */
+const MOST_HELD_GROUPS = 4;
+
+async function* limitedWaves(
+  { id, input, outputs, offset, limit }: Limit,
+  execution: Execution,
+  arena: Arena,
+): AsyncGenerator<SourceSpec> {
+  let seen = 0;
+  for await (const fragment of streamFragments(input, outputs, execution.settings.row_group_size, execution, arena)) {
+    if (seen + fragment.rows > offset)
+      yield fragmentSource(id, [fragment], outputs, Math.max(offset - seen, 0), offset + limit - seen);
+    if ((seen += fragment.rows) >= offset + limit) return;
+  }
+}
 
 async function limitStreams(node: Limit, execution: Execution, arena: Arena): Promise<Stream[]> {
   const { id, outputs, offset, limit } = node;
   if (limit === 0) return [];
+  if (offset + limit > MOST_HELD_GROUPS * execution.settings.row_group_size)
+    return [{ source: { kind: 'waves', waves: limitedWaves(node, execution, arena) }, operators: [] }];
   const { fragments } = await gather(node.input, outputs, execution, arena, { node: id, enough: offset + limit });
   return [{ source: fragmentSource(id, fragments, outputs, offset, offset + limit), operators: [] }];
 }

@@ -38,9 +38,13 @@ export function damaged(detail: string): DataFault {
 
 /** What to throw for an error in decoding. Libraries and typed arrays meet damage with errors of any kind. */
 export function readingFrom(source: string, error: unknown, column?: string): PleatError {
-  if (error instanceof PleatError) return error;
+  const isAboutValue =
+    error instanceof PleatError && error.code === SqlState.datetimeFieldOverflow && column !== undefined;
+  if (error instanceof PleatError && !isAboutValue) return error;
   const { code, message } =
-    error instanceof DataFault ? error : damaged(error instanceof Error ? error.message : String(error));
+    error instanceof DataFault || isAboutValue
+      ? (error as DataFault)
+      : damaged(error instanceof Error ? error.message : String(error));
   return unreadable(source, column === undefined ? message : `in column ${JSON.stringify(column)}, ${message}`, code);
 }
 

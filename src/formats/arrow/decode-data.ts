@@ -185,7 +185,7 @@ export class DataDecoder {
     const rows = (textOf: (row: number) => string): string[] =>
       Array.from({ length: count }, (_, row) => (validity && !heap.u8[validity + row] ? 'null' : textOf(row)));
     if (DataType.isStruct(type)) {
-      const keys = (type.children as Field[]).map(({ name }) => JSON.stringify(name));
+      const keys = type.children.map(({ name }) => JSON.stringify(name));
       const fields = keys.map((_, i) => this.jsonTexts(children[i], start, count, arena));
       return rows((row) => `{${keys.map((key, i) => jsonMember(key, fields[i]?.[row] ?? '')).join()}}`);
     }

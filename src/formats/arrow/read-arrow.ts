@@ -1,12 +1,13 @@
 // Arrow's IPC files and streams, and tables in memory, as sources of a scan.
 import { type RecordBatch, RecordBatchReader, type Schema, type Table } from 'apache-arrow';
 import type { Arena } from '../../kernels/arena.js';
-import type { Files, InputFile, SeekableFile } from '../../platform/files.js';
+import type { Files, SeekableFile } from '../../platform/files.js';
 import { distinctNames } from '../../types/names.js';
 import { type Piece, type PiecewiseFile, rangesOf } from '../decoded-rows.js';
 import { damaged, DataFault, readingFrom } from '../file-errors.js';
 import type { FileColumn, Inspection } from '../file-request.js';
 import { sqlTypeOf, unsupportedType } from './arrow-types.js';
+import { checkedStream, checkFile } from './check-messages.js';
 import { registerCodecs } from './codecs.js';
 import { DataDecoder } from './decode-data.js';
 
@@ -19,20 +20,9 @@ interface OpenFile {
   close(): Promise<void>;
 }
 
-const BYTES_AT_ONCE = 1 << 20;
 const GUESSED_VALUE_BYTES = 10;
 const FILE_MARK = 'ARROW1';
 const STREAM_MARK = '\xff\xff\xff\xff';
-
-async function* chunksOf(first: Uint8Array, file: InputFile): AsyncGenerator<Uint8Array> {
-  yield first;
-  for (
-    let chunk = new Uint8Array(BYTES_AT_ONCE), length;
-    (length = await file.read(chunk)) > 0;
-    chunk = new Uint8Array(BYTES_AT_ONCE)
-  )
-    yield chunk.subarray(0, length);
-}
 
 /** As much of Node's FileHandle as the library uses. */
 function handleOf(file: SeekableFile): unknown {
@@ -41,35 +31,26 @@ function handleOf(file: SeekableFile): unknown {
     stat: () => Promise.resolve({ size: file.size }),
     async read(buffer: Uint8Array, offset: number, length: number, position: number) {
       const bytesRead = await file.readAt(buffer.subarray(offset, offset + length), position);
-      if (bytesRead === 0 && length > 0) throw damaged('it ends too soon');
+      if (bytesRead === 0) throw damaged('it ends too soon');
       return { buffer, bytesRead };
     },
     close: () => Promise.resolve(),
   };
 }
 
-async function markAt(file: SeekableFile, position: number): Promise<string> {
-  const mark = new Uint8Array(FILE_MARK.length);
-  await file.readAt(mark, position);
-  return String.fromCharCode(...mark);
-}
-
-/** A file is read a batch at a time through its footer, and a stream or a gzip file in order. */
+/** A file is read a batch at a time through its footer, and a stream in order. */
 async function openArrow(path: string, files: Files): Promise<OpenFile> {
   registerCodecs();
-  const seekable = await files.openSeekable(path);
-  let stream: InputFile | undefined;
-  const close = async (): Promise<void> => void (await Promise.all([seekable.close(), stream?.close()]));
+  const stream = await files.openFile(path);
+  let seekable: SeekableFile | undefined;
+  const close = async (): Promise<void> => void (await Promise.all([seekable?.close(), stream.close()]));
   try {
-    const isFile = (await markAt(seekable, 0)) === FILE_MARK;
-    if (isFile && (await markAt(seekable, seekable.size - FILE_MARK.length)) !== FILE_MARK)
-      throw damaged('it has no footer');
     const first = new Uint8Array(8);
-    stream = await files.openFile(path);
     await stream.read(first);
-    if (![FILE_MARK, STREAM_MARK].some((mark) => String.fromCharCode(...first).startsWith(mark)))
-      throw new DataFault('it is not an Arrow file');
-    const input = (isFile ? handleOf(seekable) : chunksOf(first, stream)) as AsyncIterable<Uint8Array>;
+    const start = String.fromCharCode(...first);
+    if (start.startsWith(FILE_MARK)) await checkFile((seekable = await files.openSeekable(path)));
+    else if (!start.startsWith(STREAM_MARK)) throw new DataFault('it is not an Arrow file');
+    const input = (seekable ? handleOf(seekable) : checkedStream(first, stream)) as AsyncIterable<Uint8Array>;
     const reader = await (await RecordBatchReader.from(input)).open();
     return { schema: reader.schema, batches: reader, bytes: stream.estimatedBytes, close };
   } catch (error) {

@@ -38,6 +38,7 @@ async function unpackByLibrary(codec: string, { start, end }: Span, size: number
     LZ4: () => library.decompressLz4(packed, size),
   };
   const bytes = unpack[codec]?.();
+  if (!bytes && codec !== 'LZO') throw damaged('a column has an unknown compression');
   if (!bytes) throw new DataFault(`the compression ${codec} is not supported`, SqlState.featureNotSupported);
   if (bytes.length !== size) throw damaged('a page has the wrong size');
   heap.u8.set(bytes, address);

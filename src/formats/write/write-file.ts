@@ -40,8 +40,11 @@ export async function writeFile(
 ): Promise<number> {
   const { path, format } = target;
   const zipped = /\.gz$/i.test(path);
-  if (zipped && format === 'parquet')
-    throw new PleatError(SqlState.invalidParameterValue, 'a Parquet file is compressed inside; leave out .gz');
+  if (zipped && !takesText(target) && !target.options.asStream)
+    throw new PleatError(
+      SqlState.invalidParameterValue,
+      `a ${format} file is not read from start to end; leave out .gz`,
+    );
   const encoder = await encoderFor(target);
   const file = await files.replaceFile(path, zipped);
   let rows = 0;

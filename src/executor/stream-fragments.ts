@@ -1,15 +1,15 @@
-// A query's rows as they are asked for. The last pipeline runs on the calling thread, a step at a time, so that it holds
+// A plan's rows as they are asked for. The last pipeline runs on the calling thread, a step at a time, so that it holds
 // one fragment however many rows a morsel gives.
+import type { Arena } from '../kernels/arena.js';
 import { Workspace } from '../kernels/vector.js';
-import type { PhysicalQuery } from '../optimizer/physical-plan.js';
+import type { PhysicalPlan } from '../optimizer/physical-plan.js';
+import type { Column } from '../planner/expression.js';
 import type { Fragment } from '../storage/row-group-builder.js';
-import { Execution, readyStreams, type Resources } from './execution.js';
+import { type Execution, readyStreams } from './execution.js';
 import type { Gathered } from './fragment-sink.js';
 import { fragmentSinkOf } from './gather.js';
 import { PipelineTask } from './pipeline.js';
-import type { Profile } from './profile.js';
 import type { Slot, Station } from './stage.js';
-import { streamsOf } from './streams.js';
 
 function* stepsOf(task: PipelineTask, morsels: number): Generator<undefined> {
   for (let morsel = 0; morsel < morsels; morsel++) {
@@ -30,17 +30,17 @@ function* untilFragment(steps: Iterator<undefined>, slot: Slot<Gathered>): Gener
 }
 
 /** Open fragments of at most so many rows, in order. Each is good until the next is asked for. */
-export async function* streamQuery(
-  query: PhysicalQuery,
-  resources: Resources,
+export async function* streamFragments(
+  plan: PhysicalPlan,
+  columns: readonly Column[],
   rows: number,
-  profile?: Profile,
+  execution: Execution,
+  parent: Arena,
 ): AsyncGenerator<Fragment> {
-  const { scheduler, settings } = resources;
-  const execution = new Execution(query, resources, streamsOf, profile);
-  const sink = fragmentSinkOf(query.columns, rows);
-  const arena = resources.arena.child();
-  for await (const stream of readyStreams(await execution.streamsOf(query.plan, resources.arena))) {
+  const { scheduler, settings } = execution.resources;
+  const sink = fragmentSinkOf(columns, rows);
+  const arena = parent.child();
+  for await (const stream of readyStreams(await execution.streamsOf(plan, parent))) {
     const { job, size } = execution.jobFor(stream, sink, 0);
     const slot: Slot<Gathered> = { arena };
     const station = { workspace: new Workspace(arena.child(), settings.vector_size), slot };

@@ -5,11 +5,8 @@ import { heap, readI64 } from '../kernels/runtime.js';
 import type { Measurement } from '../optimizer/explain.js';
 
 const NODE_BYTES = 16;
-/** For an operator that the plan does not show. */
-export const NO_NODE = -1;
 
 export function addToCounters(counters: number, node: number, rows: number, milliseconds: number): void {
-  if (node === NO_NODE) return;
   const index = (counters + node * NODE_BYTES) >>> 3;
   Atomics.add(heap.i64, index, BigInt(rows));
   Atomics.add(heap.i64, index + 1, BigInt(Math.round(milliseconds * 1e6)));

@@ -3,17 +3,12 @@
 import type { Arena, MemoryBudget } from '../kernels/arena.js';
 import { kernels } from '../kernels/runtime.js';
 import { defined } from '../types/errors.js';
+import type { BlockCopy } from './block-copy.js';
 import { BlockFile, hasTemporaryFiles } from './temporary-file.js';
 
 /** The handle of a piece of table data. Its address is known only while it is pinned. */
 export interface Block {
   readonly bytes: number;
-}
-
-/** A block's bytes in a file. */
-export interface BlockCopy {
-  load(address: number): void;
-  release?(): void;
 }
 
 interface Frame {

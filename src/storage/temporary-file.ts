@@ -3,7 +3,7 @@ import type { Arena } from '../kernels/arena.js';
 import { bytesAt, heap } from '../kernels/runtime.js';
 import type { TemporaryFiles } from '../platform/storage.js';
 import { defined } from '../types/errors.js';
-import type { BlockCopy } from './buffer-pool.js';
+import type { BlockCopy } from './block-copy.js';
 
 let files: TemporaryFiles | undefined;
 

@@ -1,5 +1,5 @@
 // Copies Arrow's buffers into lanes. Nested values become JSON text.
-import { type Data, DataType, type Field, UnionMode, type Vector as ArrowVector } from 'apache-arrow';
+import { type Data, DataType, UnionMode, type Vector as ArrowVector } from 'apache-arrow';
 import type { Arena } from '../../kernels/arena.js';
 import { Lane } from '../../kernels/assembly/abi.js';
 import { laneOf, laneWidth } from '../../kernels/lanes.js';
@@ -120,7 +120,7 @@ export class DataDecoder {
       this.lasting.allocateZeroed(size + 16),
     ];
     let done = 0;
-    for (const data of parts) {
+    for (const data of parts as readonly Data[]) {
       const part = this.decode({ data, start: 0, count: data.length }, this.lasting);
       kernels.moveBytes(values + done * width, part.data, data.length * width);
       if (part.validity) kernels.moveBytes(validity + done, part.validity, data.length);
@@ -199,7 +199,7 @@ export class DataDecoder {
     }
     const isMap = DataType.isMap(type);
     if (!isMap && !DataType.isList(type) && !DataType.isLargeList(type) && !DataType.isFixedSizeList(type))
-      throw unsupportedType(String(type));
+      throw unsupportedType(`number ${data.typeId}`);
     const offsets = DataType.isFixedSizeList(type)
       ? Uint32Array.from({ length: count + 1 }, (_, row) => (start + row) * type.listSize)
       : offsetsOf(slice);

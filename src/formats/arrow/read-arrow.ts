@@ -17,7 +17,7 @@ interface OpenFile {
   readonly schema: Schema;
   readonly batches: Batches;
   readonly bytes: number;
-  close(): Promise<void>;
+  close(): Promise<unknown>;
 }
 
 const GUESSED_VALUE_BYTES = 10;
@@ -43,7 +43,7 @@ async function openArrow(path: string, files: Files): Promise<OpenFile> {
   registerCodecs();
   const stream = await files.openFile(path);
   let seekable: SeekableFile | undefined;
-  const close = async (): Promise<void> => void (await Promise.all([seekable?.close(), stream.close()]));
+  const close = (): Promise<unknown> => Promise.all([seekable?.close(), stream.close()]);
   try {
     const first = new Uint8Array(8);
     await stream.read(first);

@@ -28,7 +28,11 @@ async function encoderFor({ format, columns, options }: FileTarget): Promise<Enc
 async function holdsDatabase(path: string, files: Files): Promise<boolean> {
   const file = await files.openSeekable(path).catch(() => undefined);
   const start = new Uint8Array(16);
-  await file?.readAt(start, 0).finally(() => file.close());
+  try {
+    await file?.readAt(start, 0);
+  } finally {
+    await file?.close();
+  }
   return isDatabase(start);
 }
 

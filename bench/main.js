@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { runAdvisor } from './advisor/suite.js';
 import { runCorpus } from './corpus/suite.js';
+import { runDriver } from './driver/suite.js';
 import { runEndurance } from './endurance.js';
 import { runGpu } from './gpu.js';
 import { runEstimates } from './pairs/estimates.js';
@@ -82,6 +83,14 @@ program
   .addOption(new Option('--only <parts...>', 'which tables').choices(Object.keys(STORAGE_PARTS)))
   .action(async (options) => {
     if (!(await runStorage(options))) process.exitCode = 1;
+  });
+
+program
+  .command('driver')
+  .description("start-up, prepared statements and rows as objects, beside native DuckDB's Node package")
+  .option('--runs <count>', 'timed runs of each task', positive, 5)
+  .action(async (options) => {
+    if (!(await runDriver(options))) process.exitCode = 1;
   });
 
 program

@@ -1,7 +1,10 @@
 import { type Connection, type ConnectOptions, openConnection } from './driver/connection.js';
 import { nodePlatform } from './platform/node.js';
 
-export type { Connection, ConnectOptions, ExecOptions, QueryOptions } from './driver/connection.js';
+export type { ExecOptions, QueryOptions, StreamOptions } from './driver/call-options.js';
+export type { Connection, ConnectOptions } from './driver/connection.js';
+export type { PreparedStatement, Queryable, Transaction } from './driver/queryable.js';
+export type { FunctionSignature, UserFunction } from './driver/user-functions.js';
 export type { Parameter, Parameters } from './driver/parameters.js';
 export type { Result, ResultColumn, Row } from './driver/result.js';
 export type { TableData } from './driver/load-data.js';

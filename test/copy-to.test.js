@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -75,7 +77,7 @@ test.each(['csv', 'json', 'jsonl', 'parquet'])('DuckDB reads back .%s', async (e
   const [ours, theirs] = [`a.${extension}`, 'b.parquet'].map((name) => join(temporaryFolder(), name));
   await fill(db, fc.sample(ROWS, { seed: 3, numRuns: 5 }).flat());
   // It reads JSON's numbers through doubles.
-  if (extension.startsWith('json')) await db.exec('UPDATE t SET c8 = c7, c9 = c7');
+  if (extension.startsWith('json')) await db.exec('UPDATE t SET c8 = c7, c9 = c1');
   await db.exec(`COPY t TO '${ours}'`);
   // It spells intervals, and blobs in text, in its own way.
   const columns = COLUMNS.replace(extension === 'parquet' ? /INTERVAL/ : /INTERVAL|BLOB/g, 'TEXT');
@@ -137,6 +139,18 @@ describe('the file', () => {
     expect(readFileSync(path, 'utf8')).toBe('k\n2\n');
     await expect(db.exec(`COPY (SELECT 1) TO '${stored}'`)).rejects.toThrow(/it is a Pleat database/);
     await expect(db.exec(`COPY (SELECT 1) TO '${path}x/a.csv'`)).rejects.toThrow(/no such folder/);
+  });
+
+  test('leaves no draft for long, even if its writer is killed', async () => {
+    const folder = temporaryFolder();
+    const child = spawn(process.execPath, ['dist/cli.js', '-c', `COPY (FROM range(10000000000)) TO '${folder}/a.csv'`]);
+    await expect
+      .poll(() => readdirSync(folder), { timeout: 20_000 })
+      .toHaveLength(1)
+      .finally(() => child.kill('SIGKILL'));
+    await once(child, 'close');
+    await database(`COPY (SELECT 1) TO '${folder}/b.csv'`);
+    expect(readdirSync(folder)).toEqual(['b.csv']);
   });
 
   test('is out of reach without file access', async () => {

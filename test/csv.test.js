@@ -45,6 +45,20 @@ describe('detection', () => {
     expect(await read(contents)).toEqual(['k BIGINT,v TEXT', [1, 'a,b'], [2, 'é']]);
   });
 
+  test.each([
+    ['007,a\n12,b\n13,c', 'column0 TEXT,column1 TEXT', 3],
+    ['1,ann,NA\n2,bob,3.5\n3,cy,4', 'column0 BIGINT,column1 TEXT,column2 TEXT', 3],
+    ['country,2020,2021\nDE,1,2', 'country TEXT,2020 BIGINT,2021 BIGINT', 1],
+    ['Sales, by region\n\nid,name\n1,a', 'id BIGINT,name TEXT', 1],
+    ['Sales,,\nid,name,n\n1,a,2', 'id BIGINT,name TEXT,n BIGINT', 1],
+    ['name,,\nann,,\nbob,x,y\ncy,1,z', 'name TEXT,column1 TEXT,column2 TEXT', 3],
+    ['path\nplain\nother\na|b\nc|d', 'path TEXT', 4],
+    ['ip,n\n192.168.100.200,1\n10.100.200.100,2', 'ip TEXT,n BIGINT', 2],
+  ])('tells title, header and rows apart in %j', async (contents, columns, count) => {
+    const [found, ...rows] = await read(contents);
+    expect([found, rows.length]).toEqual([columns, count]);
+  });
+
   test('names repeated and empty columns', async () => {
     expect((await read('a,,A,a\n1,2,3,4\n'))[0]).toBe('a BIGINT,column1 BIGINT,A_1 BIGINT,a_2 BIGINT');
   });
@@ -95,9 +109,17 @@ describe('COPY', () => {
     return rowsOf(db, 'FROM t');
   }
 
-  test.each(['K,n\n1,2', 'key,number\n1,2', '1,2'])('finds the header, if any, of %j', async (contents) => {
-    expect(await load(contents)).toEqual([[1, 2]]);
+  test('takes no rows for a title', async () => {
+    const db = await database('CREATE TABLE t (name TEXT, room TEXT)');
+    expect((await db.query(`COPY t FROM '${temporaryFile('a.csv', 'ann,\nbob,lobby\ncy,12\n')}'`)).rowCount).toBe(3);
   });
+
+  test.each(['Report\n\nk,n\n1,2', 'K,n\n1,2', 'key,number\n1,2', '1,2'])(
+    'finds the header, if any, of %j',
+    async (contents) => {
+      expect(await load(contents)).toEqual([[1, 2]]);
+    },
+  );
 
   test.each([
     ['n,k\n1,2', /the header has the columns in another order/],
@@ -147,6 +169,12 @@ describe('a bad file', () => {
     ]);
     expect(await rowsOf(db, "SELECT count(k) FROM read_csv(?, rejects_table => 'seen')", [path])).toEqual([[60002]]);
     expect(await rowsOf(db, 'SELECT line FROM seen')).toEqual([[60003], [120005]]);
+    await db.exec(`COPY t FROM '${path}' (REJECTS_TABLE 'seen'); CREATE TEMP TABLE mine AS SELECT 1 AS k`);
+    expect(await rowsOf(db, 'FROM seen EXCEPT ALL FROM bad')).toEqual([]);
+    for (const name of ['mine', 'bad'])
+      await expect(db.query('FROM read_csv(?, rejects_table => ?)', [path, name])).rejects.toThrow(
+        /name another rejects_table/,
+      );
   });
 
   test('with a field past the limit, or that expands without end, is refused', async () => {
@@ -160,6 +188,7 @@ describe('a bad file', () => {
 describe('a late value', () => {
   test.each([
     ['1', '1.5', 'DOUBLE', 1.5],
+    ['', '9', 'BIGINT', 9],
     ['1', '007', 'TEXT', '007'],
     ['1', '12345678901234567890', 'TEXT', '12345678901234567890'],
     ['2024-01-01', '2024-01-01 10:00:00', 'TIMESTAMP', new Date('2024-01-01T10:00Z')],

@@ -1,6 +1,5 @@
 // Enforces constraints after a write, by queries over the rows that it changed. So they hold at the end of each
 // statement, and the optimizer decides between an index and a join.
-import { parse, parseOne } from '../parser/parse.js';
 import { quoteName } from '../parser/quote.js';
 import type { Write } from '../planner/write.js';
 import { rowCount } from '../storage/statistics.js';
@@ -46,7 +45,7 @@ async function findRow(
   changes: Table,
 ): Promise<string | undefined> {
   const sql = `SELECT ${columns.map((name) => `r.${quoteName(name)}::TEXT`).join()} FROM ${from} LIMIT 1`;
-  const [row] = (await runner.run(parseOne('query', sql), changes)).arrays();
+  const [row] = (await runner.query(sql, changes)).arrays();
   const show = (value: unknown): string =>
     typeof value !== 'string' ? 'NULL' : /^[\w.:-]{1,40}$/.test(value) ? value : quoted(value);
   return row && `(${columns.join(', ')}) = (${row.map(show).join(', ')})`;
@@ -121,7 +120,7 @@ async function followParent(
     action === 'cascade' && !isUpdate
       ? `DELETE FROM ${target} WHERE EXISTS (FROM ${rest})`
       : `UPDATE ${target} SET ${assignments} FROM ${rest}`;
-  await runner.run(defined(parse(sql)[0]), changes);
+  await runner.query(sql, changes);
 }
 
 async function checkNoOrphans(

@@ -8,12 +8,13 @@ import { didYouMean } from '../types/names.js';
 import { BLOB, BOOLEAN, DOUBLE, MAX_PRECISION, NULL_TYPE, powerOfTen, TEXT, TIMESTAMP } from '../types/sql-type.js';
 import type { JsValue } from './js-values.js';
 
-export type Parameter = JsValue;
+/** An array is the list of an IN. */
+export type Parameter = JsValue | readonly JsValue[];
 /** A list for `?` and `$1`, an object for `:name`. */
 export type Parameters = readonly Parameter[] | Readonly<Record<string, Parameter>>;
 
-function toLiteral(value: unknown, label: string): Literal {
-  const refuse = (code: SqlState, problem: string): PleatError => new PleatError(code, `parameter ${label} ${problem}`);
+export function toLiteral(value: unknown, subject: string): Literal {
+  const refuse = (code: SqlState, problem: string): PleatError => new PleatError(code, `${subject} ${problem}`);
   if (value === null) return literal(null, NULL_TYPE);
   if (typeof value === 'boolean') return literal(value, BOOLEAN);
   if (value instanceof Uint8Array) return literal(value, BLOB);
@@ -35,46 +36,77 @@ function toLiteral(value: unknown, label: string): Literal {
       return literal(micros, TIMESTAMP);
     throw refuse(SqlState.datetimeFieldOverflow, 'is not a date in the years 1 to 9999');
   }
+  if (Array.isArray(value))
+    throw refuse(SqlState.invalidParameterValue, 'is an array, which can only be the list of an IN');
   const kind = value === undefined ? 'undefined; use null for NULL' : `of type ${typeof value}, which SQL cannot take`;
   throw refuse(SqlState.invalidParameterValue, `is ${kind}`);
 }
 
+type Key = number | string;
+
+/** Because the statement may run after the caller has gone on. */
+function copyOf(value: unknown): unknown {
+  if (typeof value !== 'object') return value;
+  if (Array.isArray(value)) return Array.from(value, (item: unknown) => (Array.isArray(item) ? [] : copyOf(item)));
+  return value instanceof Uint8Array ? Uint8Array.from(value) : value instanceof Date ? new Date(value) : value;
+}
+
+function labelOf(key: Key): string {
+  return typeof key === 'number' ? `parameter $${key}` : `parameter :${key}`;
+}
+
 export class ParameterSet {
-  /** A copy, because the statement may run after the caller has gone on. */
-  private readonly values: ReadonlyMap<number | string, unknown>;
-  private readonly listed: number;
+  private readonly listed: readonly unknown[] = [];
+  private readonly named: ReadonlyMap<string, unknown> | undefined;
+  /** For a set that Pleat makes itself. */
+  private literalOf: ((key: Key) => Literal) | undefined;
   private highestUsed = 0;
 
   constructor(given: Parameters = []) {
     if (typeof given !== 'object')
       throw new PleatError(SqlState.invalidParameterValue, 'parameters must be an array or an object');
-    const list = Array.isArray(given) ? (given as readonly unknown[]) : undefined;
-    const entries = list ? Array.from(list, (value, i) => [i + 1, value] as const) : Object.entries(given);
-    this.values = new Map<number | string, unknown>(
-      entries.map(([key, value]) => [
-        key,
-        value instanceof Uint8Array ? Uint8Array.from(value) : value instanceof Date ? new Date(value) : value,
-      ]),
-    );
-    this.listed = list?.length ?? 0;
+    if (Array.isArray(given)) this.listed = given.map(copyOf);
+    else this.named = new Map(Object.entries(given).map(([key, value]) => [key, copyOf(value)]));
+  }
+
+  static ofLiterals(literalOf: (key: Key) => Literal): ParameterSet {
+    const set = new ParameterSet();
+    set.literalOf = literalOf;
+    return set;
+  }
+
+  static ofNulls(): ParameterSet {
+    return ParameterSet.ofLiterals(() => literal(null, NULL_TYPE));
   }
 
   get isEmpty(): boolean {
-    return this.values.size === 0;
+    return this.listed.length === 0 && !this.named?.size;
   }
 
-  bind(key: number | string): Literal {
-    const label = typeof key === 'number' ? `$${key}` : `:${key}`;
-    if (typeof key === 'number') this.highestUsed = Math.max(this.highestUsed, key);
-    if (this.values.has(key)) return toLiteral(this.values.get(key), label);
-    const hint =
-      typeof key === 'string' && this.listed === 0 ? didYouMean(key, [...this.values.keys()].map(String)) : '';
-    throw new PleatError(SqlState.undefinedParameter, `no value is given for parameter ${label}${hint}`);
+  bind(key: Key): Literal {
+    return this.literalOf?.(key) ?? toLiteral(this.valueOf(key), labelOf(key));
+  }
+
+  isList(key: Key): boolean {
+    return !this.literalOf && Array.isArray(this.valueOf(key));
+  }
+
+  bindList(key: Key): Literal[] {
+    return (this.valueOf(key) as unknown[]).map((value) => toLiteral(value, `an element of ${labelOf(key)}`));
   }
 
   checkAllUsed(): void {
-    if (this.highestUsed >= this.listed) return;
-    const message = `${this.listed} values are given, but the statement has ${this.highestUsed} parameters`;
+    if (this.highestUsed >= this.listed.length) return;
+    const message = `${this.listed.length} values are given, but the statement has ${this.highestUsed} parameters`;
     throw new PleatError(SqlState.undefinedParameter, message);
+  }
+
+  private valueOf(key: Key): unknown {
+    const { listed, named } = this;
+    if (typeof key === 'number') this.highestUsed = Math.max(this.highestUsed, key);
+    if (typeof key === 'number' && key >= 1 && key <= listed.length) return listed[key - 1];
+    if (typeof key === 'string' && named?.has(key)) return named.get(key);
+    const hint = typeof key === 'string' && named ? didYouMean(key, named.keys()) : '';
+    throw new PleatError(SqlState.undefinedParameter, `no value is given for ${labelOf(key)}${hint}`);
   }
 }

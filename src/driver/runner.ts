@@ -1,5 +1,6 @@
 import type { PiecewiseFile } from '../formats/decoded-rows.js';
 import type * as ast from '../parser/ast.js';
+import type { Literal } from '../planner/expression.js';
 import type { Environment } from '../planner/scope.js';
 import type { Catalog } from '../storage/catalog.js';
 import type { Table } from '../storage/table.js';
@@ -13,6 +14,8 @@ export interface Runner {
   bind<T>(attempt: (environment: Environment) => T): Promise<T>;
   /** The statement also sees `extra`, which is in no catalog. */
   run(statement: ast.Statement, extra?: Table): Promise<Result>;
+  /** The same for SQL that comes up again and again, whose plan is worth keeping. */
+  query(sql: string, extra?: Table, values?: readonly Literal[]): Promise<Result>;
   /** Runs a statement that reads `data`. */
   load(statement: ast.Statement, data: PiecewiseFile): Promise<Result>;
   /** Puts a table into the catalog, with its indexes brought up to date. */

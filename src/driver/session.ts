@@ -1,4 +1,4 @@
-// One connection's settings and transaction. It runs one statement at a time.
+// One connection's settings and transaction. It runs one statement at a time, though streams go on beside that.
 import { Scheduler } from '../executor/scheduling/scheduler.js';
 import type { WorkerPool } from '../executor/scheduling/worker-pool.js';
 import type { PiecewiseFile } from '../formats/decoded-rows.js';
@@ -8,19 +8,23 @@ import type * as ast from '../parser/ast.js';
 import { parseOne } from '../parser/parse.js';
 import type { Platform } from '../platform/platform.js';
 import { Pins } from '../storage/buffer-pool.js';
-import { Catalog } from '../storage/catalog.js';
+import type { Catalog } from '../storage/catalog.js';
 import type { Database, Transaction } from '../storage/database.js';
 import type { Pace } from '../storage/file/database-file.js';
-import { changedNames, mergeCatalogs } from '../storage/merge-catalogs.js';
+import { mergeCatalogs } from '../storage/merge-catalogs.js';
 import { blaming, PleatError, SqlState } from '../types/errors.js';
 import { unlessCancelled, type Watcher } from '../types/progress.js';
 import { type Settings, settingName, showSetting, withSetting } from '../types/settings.js';
 import { addAgain } from './add-again.js';
 import type { ConversionOptions } from './js-values.js';
 import { ParameterSet } from './parameters.js';
-import { changeResult, type Result, textResult } from './result.js';
+import { PlanCache } from './plan-cache.js';
+import { changeResult, type Result, type ResultColumn, textResult } from './result.js';
+import { SessionState } from './session-state.js';
+import { onlyAppends, onlyTouchesTemporary, writes } from './statement-effects.js';
 import { StatementFiles } from './statement-files.js';
 import { StatementRun } from './statement-run.js';
+import { type FunctionSignature, type UserFunction, UserFunctions } from './user-functions.js';
 
 export interface SessionOptions extends ConversionOptions {
   readonly platform: Platform;
@@ -31,41 +35,43 @@ export interface SessionOptions extends ConversionOptions {
   readonly pace: Pace;
 }
 
+/** What comes with a statement. */
+export interface Call {
+  readonly parameters: ParameterSet;
+  readonly watcher: Watcher;
+  readonly data?: PiecewiseFile;
+}
+
 type Action<T> = (run: StatementRun) => Promise<T>;
 
 /** Appending leaves little behind, so its garbage waits until there is this much. */
 const MOST_FRESH_BYTES = 256 * 1024;
 const LIST_TABLES = 'SELECT table_name AS name FROM information_schema.tables ORDER BY 1';
+const UNKNOWN_NAMES: readonly string[] = [SqlState.undefinedTable, SqlState.undefinedColumn];
 
-function writes(statement: ast.Statement): boolean {
-  if (statement.kind === 'explain') return statement.analyze && writes(statement.statement);
-  return !['query', 'copy to', 'load', 'unload'].includes(statement.kind);
-}
-
-function onlyTouchesTemporary(statement: ast.Statement, temporary: Catalog): boolean {
-  if ('temporary' in statement) return statement.temporary;
-  const names = 'table' in statement ? [statement.table] : statement.kind === 'drop' ? statement.names : [];
-  return names.length > 0 && names.every(({ text }) => temporary.find(text));
-}
-
-function onlyAppends(statement: ast.Statement): boolean {
-  return statement.kind === 'copy' || (statement.kind === 'insert' && !statement.onConflict);
+export function closedConnection(): PleatError {
+  return new PleatError(SqlState.connectionDoesNotExist, 'the connection is closed');
 }
 
 export class Session {
+  readonly plans = new PlanCache();
+  private readonly functions: UserFunctions;
+  private readonly state: SessionState;
+  private readonly streams = new Set<AsyncGenerator<Result, void>>();
   private ownSettings: Settings;
-  /** The one that BEGIN opened. */
-  private transaction: Transaction | undefined;
-  private temporary = new Catalog();
-  private temporaryAtBegin = this.temporary;
-  private readonly keeper = (): Catalog[] => [this.temporary, this.temporaryAtBegin];
+  private isClosed = false;
 
   constructor(
     readonly database: Database,
     private readonly options: SessionOptions,
   ) {
     this.ownSettings = options.settings;
-    database.keepers.add(this.keeper);
+    this.functions = new UserFunctions(options);
+    this.state = new SessionState(database);
+  }
+
+  get inTransaction(): boolean {
+    return this.state.transaction !== undefined;
   }
 
   /** Two of them belong to the database, which other connections may share. */
@@ -77,70 +83,116 @@ export class Session {
     return this.ownSettings;
   }
 
-  async run(
-    statement: ast.Statement,
-    parameters: ParameterSet,
-    watcher: Watcher,
-    data?: PiecewiseFile,
-  ): Promise<Result> {
-    switch (statement.kind) {
-      case 'begin':
-        if (this.transaction) throw new PleatError(SqlState.activeTransaction, 'a transaction is already open');
-        this.transaction = this.database.begin();
-        this.temporaryAtBegin = this.temporary;
-        return changeResult();
-      case 'commit':
-      case 'rollback':
-        await this.finish(statement.kind);
-        return changeResult();
-      case 'checkpoint':
-        await this.database.checkpoint(this.options.pace);
-        return changeResult();
-      case 'set':
-        this.set(statement.name, statement.value);
-        return changeResult();
-      case 'show': {
-        const name = blaming(statement.name.at, () => settingName(statement.name.text));
-        return textResult(name, [showSetting(this.settings, name)]);
+  run(statement: ast.Statement, call: Call): Promise<Result> {
+    const isWrite = writes(statement);
+    if (isWrite === undefined) return this.control(statement, call);
+    const action: Action<Result> = (run) => run.perform(statement, isWrite, call.data);
+    if (!isWrite) return this.read(call, action);
+    if (this.options.readOnly && !onlyTouchesTemporary(statement, this.state.temporary))
+      return Promise.reject(new PleatError(SqlState.readOnlyTransaction, 'the connection is read-only'));
+    return this.write(onlyAppends(statement), call, action);
+  }
+
+  /** Only its first step needs the connection's turn. Any other statement than a query gives its whole result. */
+  stream(statement: ast.Statement, call: Call, rows: number): AsyncGenerator<Result, void> {
+    const batches: AsyncGenerator<Result, void> = this.batchesOf(statement, call, rows, () =>
+      this.streams.delete(batches),
+    );
+    this.streams.add(batches);
+    return batches;
+  }
+
+  describe(statement: ast.Statement, parameters: ParameterSet): Promise<readonly ResultColumn[]> {
+    const call = { parameters, watcher: {} };
+    if (statement.kind === 'show' || statement.kind === 'show tables')
+      return this.run(statement, call).then(({ columns }) => columns);
+    return this.read(call, (run) => run.describe(statement));
+  }
+
+  /** With NULL for every parameter, only these faults are sure to be the statement's own. */
+  async checkNames(statement: ast.Statement): Promise<void> {
+    await this.describe(statement, ParameterSet.ofNulls()).catch((error: unknown) => {
+      if (!(error instanceof PleatError) || UNKNOWN_NAMES.includes(error.code)) throw error;
+    });
+  }
+
+  createFunction(name: string, signature: FunctionSignature, body: UserFunction): void {
+    this.functions.add(name, signature, body);
+    this.plans.forgetPlans();
+  }
+
+  /** Begins a transaction, or a savepoint within one, and returns how to end it. */
+  beginScope(): (keeps: boolean) => Promise<void> {
+    const { state } = this;
+    const savepoint = state.transaction ? state.save(undefined) : undefined;
+    const transaction = state.transaction ?? state.begin();
+    return async (keeps) => {
+      if (state.transaction !== transaction && keeps)
+        throw new PleatError(
+          SqlState.noActiveTransaction,
+          'a statement has ended the transaction before its callback did',
+        );
+      if (state.transaction !== transaction) return;
+      if (!savepoint) await this.finish(keeps);
+      else if (state.holds(savepoint)) {
+        if (!keeps) state.rollBackTo(savepoint);
+        state.release(savepoint);
       }
-      case 'show tables':
-        return this.run(parseOne('query', LIST_TABLES), parameters, watcher);
-      default: {
-        const action: Action<Result> = (run) => run.perform(statement, writes(statement), data);
-        if (!writes(statement)) return this.read(parameters, watcher, action);
-        if (this.options.readOnly && !onlyTouchesTemporary(statement, this.temporary))
-          throw new PleatError(SqlState.readOnlyTransaction, 'the connection is read-only');
-        return this.write(onlyAppends(statement), parameters, watcher, action);
-      }
+    };
+  }
+
+  checkOpen(): void {
+    if (this.isClosed) throw closedConnection();
+  }
+
+  /** Ends the streams, and rolls back what is open. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await Promise.allSettled([...this.streams].map((stream) => stream.return()));
+    this.state.close();
+    this.functions.removeAll();
+  }
+
+  private async control(statement: ast.Statement, call: Call): Promise<Result> {
+    const { state } = this;
+    if (statement.kind === 'show tables') return this.run(parseOne('query', LIST_TABLES), call);
+    call.parameters.checkAllUsed();
+    if (statement.kind === 'show') {
+      const name = blaming(statement.name.at, () => settingName(statement.name.text));
+      return textResult(name, [showSetting(this.settings, name)]);
     }
+    if (statement.kind === 'begin') state.begin();
+    else if (statement.kind === 'commit' || statement.kind === 'rollback')
+      await this.finish(statement.kind === 'commit');
+    else if (statement.kind === 'savepoint') state.save(statement.name);
+    else if (statement.kind === 'release') state.release(state.savepointNamed(statement.name));
+    else if (statement.kind === 'rollback to') state.rollBackTo(state.savepointNamed(statement.name));
+    else if (statement.kind === 'set') this.set(statement.name, statement.value);
+    else await this.database.checkpoint(this.options.pace);
+    return changeResult();
   }
 
-  /** Rolls back what is open. */
-  close(): void {
-    if (this.transaction) this.database.end(this.transaction);
-    this.database.keepers.delete(this.keeper);
-  }
-
-  private async finish(command: 'commit' | 'rollback'): Promise<void> {
-    const { database, transaction } = this;
-    if (!transaction) throw new PleatError(SqlState.noActiveTransaction, 'no transaction is open');
+  private async finish(commits: boolean): Promise<void> {
+    const { database, state } = this;
+    const transaction = state.openTransaction();
+    let isCommitted = false;
     try {
-      if (command === 'commit' && transaction.catalog !== transaction.base)
+      if (commits && transaction.catalog !== transaction.base)
         await database.exclusively(() => this.commit(transaction));
-      if (command === 'commit') this.temporaryAtBegin = this.temporary;
+      isCommitted = commits;
     } finally {
-      database.end(transaction);
-      [this.transaction, this.temporary, this.temporaryAtBegin] = [undefined, this.temporaryAtBegin, new Catalog()];
-      database.collectGarbage();
+      state.end(isCommitted);
+      if (!isCommitted || transaction.rewritten.size > 0 || database.pool.freshBytes > MOST_FRESH_BYTES)
+        database.collectGarbage();
     }
   }
 
   private async commit(transaction: Transaction): Promise<void> {
     const { database, options } = this;
     const { catalog, additions } = mergeCatalogs(transaction, database.catalog);
-    await this.withRun(catalog, new ParameterSet(), {}, async (run) => {
+    await this.withRun(catalog, { parameters: new ParameterSet(), watcher: {} }, async (run) => {
       for (const addition of additions) await addAgain(run, addition);
-      await database.commit(run.catalog.layers.shared, options.pace);
+      await database.commit(run.catalog.shared, options.pace);
     });
   }
 
@@ -155,32 +207,54 @@ export class Session {
     residentsOf(pool).trim(settings.gpu_memory_limit);
   }
 
-  private async read<T>(parameters: ParameterSet, watcher: Watcher, action: Action<T>): Promise<T> {
-    const snapshot = this.transaction ?? this.database.begin();
+  private async read<T>(call: Call, action: Action<T>): Promise<T> {
+    const { transaction } = this.state;
+    const snapshot = transaction ?? this.database.begin();
     try {
-      return await this.withRun(snapshot.catalog, parameters, watcher, action);
+      return await this.withRun(snapshot.catalog, call, action);
     } finally {
-      if (snapshot !== this.transaction) this.database.end(snapshot);
+      if (!transaction) this.database.end(snapshot);
+    }
+  }
+
+  private async *batchesOf(
+    statement: ast.Statement,
+    call: Call,
+    rows: number,
+    onEnd: () => void,
+  ): AsyncGenerator<Result, void> {
+    const { database, state } = this;
+    const snapshot = database.begin();
+    let run: StatementRun | undefined;
+    try {
+      if (statement.kind !== 'query') yield await this.run(statement, call);
+      else {
+        // Rows that have been given out cannot be taken back, so no type may rest on a sample.
+        run = this.startRun(state.transaction?.catalog ?? snapshot.catalog, call, new StatementFiles(true));
+        snapshot.catalog = run.catalog;
+        yield* run.stream(statement, rows);
+      }
+    } finally {
+      run?.release();
+      database.end(snapshot);
+      onEnd();
     }
   }
 
   /** Outside a transaction, a write waits for its turn and then begins, so it never meets a conflict. */
-  private async write<T>(isAppend: boolean, parameters: ParameterSet, watcher: Watcher, action: Action<T>): Promise<T> {
-    const { database, transaction, options } = this;
+  private async write<T>(isAppend: boolean, call: Call, action: Action<T>): Promise<T> {
+    const { database, state, options } = this;
+    const { transaction } = state;
     const change = (catalog: Catalog): Promise<T> =>
-      this.withRun(catalog, parameters, watcher, async (run) => {
+      this.withRun(catalog, call, async (run) => {
         const result = await action(run);
-        const { shared } = run.catalog.layers;
-        if (!transaction) await database.commit(shared, options.pace);
-        else {
-          if (!isAppend) for (const name of changedNames(catalog, shared)) transaction.rewritten.add(name);
-          transaction.catalog = shared;
-        }
+        if (transaction) state.record(run.catalog.shared, isAppend);
+        else await database.commit(run.catalog.shared, options.pace);
         return result;
       });
     let leavesLittle = false;
     try {
-      const { signal } = watcher;
+      const { signal } = call.watcher;
       const result = await (transaction
         ? change(transaction.catalog)
         : database.exclusively(() => change(database.catalog), signal && ((turn) => unlessCancelled(turn, signal))));
@@ -192,32 +266,29 @@ export class Session {
   }
 
   /** Something else must keep the catalog's blocks meanwhile. */
-  private async withRun<T>(
-    catalog: Catalog,
-    parameters: ParameterSet,
-    watcher: Watcher,
-    action: Action<T>,
-  ): Promise<T> {
-    const { database, settings, options } = this;
-    const { platform, workers } = options;
+  private async withRun<T>(catalog: Catalog, call: Call, action: Action<T>): Promise<T> {
     const files = new StatementFiles();
     for (;;) {
-      const arena = new Arena(database.budget.address);
-      const pins = new Pins(database.pool);
-      const scheduler = new Scheduler(platform, workers, settings, arena, watcher);
-      const resources = { platform, settings, scheduler, arena, pins, setAside: files.setAside };
+      const run = this.startRun(catalog, call, files);
       try {
-        scheduler.checkCancelled();
-        const run = new StatementRun(this.temporary.over(catalog), resources, parameters, files, options);
         const result = await action(run);
-        this.temporary = run.catalog.layers.temporary;
+        this.state.temporary = run.catalog;
         return result;
       } catch (error) {
         if (!files.widens(error)) throw error;
       } finally {
-        pins.release();
-        arena.destroy();
+        run.release();
       }
     }
+  }
+
+  private startRun(catalog: Catalog, { parameters, watcher }: Call, files: StatementFiles): StatementRun {
+    const { database, settings, options, plans } = this;
+    const { platform, workers } = options;
+    const arena = new Arena(database.budget.address);
+    const scheduler = new Scheduler(platform, workers, settings, arena, watcher);
+    const resources = { platform, settings, scheduler, arena, pins: new Pins(database.pool), setAside: files.setAside };
+    const repertoire = { plans, functions: this.functions.definitions, conversions: options };
+    return new StatementRun(this.state.temporary.over(catalog), resources, parameters, files, repertoire);
   }
 }

@@ -27,6 +27,8 @@ export class StatementFiles {
   /** By the name of their table, and then by place, since a file may be read twice. */
   readonly rejects = new Map<string, Map<string, Reject>>();
   private readonly sources = new Map<string, FileSource>();
+  /** Binding raises them, since it may know how to do without the file. */
+  private readonly faults = new Map<string, PleatError>();
 
   data: PiecewiseFile | undefined;
 
@@ -36,7 +38,7 @@ export class StatementFiles {
     if (this.data && request.path === GIVEN_DATA && request.format !== 'transactions')
       return describeData({ ...request, path: this.data.path }, this.data);
     const source = this.sources.get(JSON.stringify(request));
-    if (!source) throw new UnknownFile(request);
+    if (!source) throw this.faults.get(JSON.stringify(request)) ?? new UnknownFile(request);
     const table = request.format === 'transactions' ? undefined : request.options.rejectsTable;
     if (table !== undefined && !this.rejects.has(table)) this.rejects.set(table, new Map());
     return source;
@@ -47,8 +49,13 @@ export class StatementFiles {
     const checkCancelled = (): void => {
       scheduler.checkCancelled();
     };
-    const source = await describeFile(request, { files, arena, isThorough: this.isThorough, checkCancelled });
-    this.sources.set(JSON.stringify(request), source);
+    try {
+      const source = await describeFile(request, { files, arena, isThorough: this.isThorough, checkCancelled });
+      this.sources.set(JSON.stringify(request), source);
+    } catch (error) {
+      if (!(error instanceof PleatError) || error.code === SqlState.queryCanceled) throw error;
+      this.faults.set(JSON.stringify(request), error);
+    }
     arena.reset();
   }
 

@@ -2,12 +2,10 @@
 import { executeQuery, executeWrite, forecastQuery, streamQuery, type Written } from '../executor/execute.js';
 import type { Resources } from '../executor/execution.js';
 import { updateIndexes } from '../executor/indexes/hash-index.js';
-import { DataOracle } from '../executor/oracle.js';
 import { Profile } from '../executor/profile.js';
 import type { PiecewiseFile } from '../formats/decoded-rows.js';
 import { type FileTarget, writeFile } from '../formats/write/write-file.js';
 import { explain } from '../optimizer/explain.js';
-import { optimize } from '../optimizer/optimize.js';
 import type { PhysicalQuery } from '../optimizer/physical-plan.js';
 import type * as ast from '../parser/ast.js';
 import {
@@ -17,24 +15,28 @@ import {
   planStatement,
   type StatementPlan,
 } from '../planner/plan-statement.js';
+import type { Literal } from '../planner/expression.js';
 import type { Environment } from '../planner/scope.js';
 import type { Write } from '../planner/write.js';
 import type { Catalog } from '../storage/catalog.js';
 import { type ColumnChunk, copyFragment } from '../storage/column-chunk.js';
 import { columnZone, rowCount } from '../storage/statistics.js';
 import type { Table } from '../storage/table.js';
-import { defined, internalError } from '../types/errors.js';
+import { defined, internalError, unsupported } from '../types/errors.js';
 import { changesTable, enforceConstraints, returnedRows } from './constraints.js';
-import { loadIntoGpu, residentColumns, unloadFromGpu } from './gpu-columns.js';
+import { loadIntoGpu, unloadFromGpu } from './gpu-columns.js';
 import type { ConversionOptions } from './js-values.js';
 import { keepRejects } from './load-data.js';
-import type { ParameterSet } from './parameters.js';
-import { changeResult, Result, textResult } from './result.js';
+import { ParameterSet } from './parameters.js';
+import type { Circumstances, ReadyPlan } from './plan-cache.js';
+import { changeResult, Result, type ResultColumn, textResult } from './result.js';
 import type { Runner } from './runner.js';
 import { alterTable } from './schema/alter-table.js';
 import { createIndex, drop, mayCreate, reindex } from './schema/create-and-drop.js';
 import { checkViewsOf } from './schema/dependencies.js';
-import { type StatementFiles, UnknownFile } from './statement-files.js';
+import { isPlanned } from './statement-effects.js';
+import type { StatementFiles } from './statement-files.js';
+import { type Repertoire, StatementPlanner } from './statement-planner.js';
 
 /** An identity column goes on after the farthest value that it has been given. */
 function withAdvancedIdentities(table: Table, changes: Table): Table {
@@ -49,24 +51,26 @@ function withAdvancedIdentities(table: Table, changes: Table): Table {
 }
 
 export class StatementRun implements Runner {
-  private readonly oracle: DataOracle;
-  private readonly now = BigInt(Date.now()) * 1000n;
+  private readonly planner: StatementPlanner;
 
   constructor(
     public catalog: Catalog,
     private readonly resources: Resources,
     private readonly parameters: ParameterSet,
     private readonly files: StatementFiles,
-    private readonly conversions: ConversionOptions,
+    private readonly connection: Repertoire & { readonly conversions: ConversionOptions },
   ) {
-    this.oracle = new DataOracle(resources);
+    this.planner = new StatementPlanner(resources, files, connection);
   }
 
   /** Runs a user's statement. The bad rows of one that only reads go into a temporary table. */
   async perform(statement: ast.Statement, writes: boolean, data?: PiecewiseFile): Promise<Result> {
+    this.resources.scheduler.checkCancelled();
     this.files.data = data;
     const result = await this.run(statement);
-    for (const [table, rejects] of this.files.rejects) await keepRejects(this, table, [...rejects.values()], !writes);
+    const hasRead = isPlanned(statement) || (statement.kind === 'explain' && statement.analyze);
+    for (const [table, rejects] of hasRead ? this.files.rejects : [])
+      await keepRejects(this, table, [...rejects.values()], !writes);
     return result;
   }
 
@@ -83,23 +87,46 @@ export class StatementRun implements Runner {
     return this.run(statement);
   }
 
-  async bind<T>(attempt: (environment: Environment) => T, extra?: Table): Promise<T> {
-    const environment: Environment = {
-      catalog: extra ? this.catalog.with(extra) : this.catalog,
-      now: this.now,
-      parameter: (key) => this.parameters.bind(key),
-      evaluate: (expr) => this.oracle.evaluate(expr),
-      residentColumns: () => residentColumns(this.catalog, this.resources.pins.pool),
-      describeFile: (request) => this.files.sourceOf(request),
-    };
-    for (;;) {
-      try {
-        return attempt(environment);
-      } catch (error) {
-        if (!(error instanceof UnknownFile)) throw error;
-        await this.files.lookAt(error.request, this.resources);
-      }
+  query(sql: string, extra?: Table, values: readonly Literal[] = []): Promise<Result> {
+    const parameters = ParameterSet.ofLiterals((key) => defined(values[Number(key) - 1]));
+    return this.runPlanned(
+      this.connection.plans.parse(sql)[0] as ast.PlannedStatement,
+      this.circumstances(extra, parameters),
+    );
+  }
+
+  bind<T>(attempt: (environment: Environment) => T): Promise<T> {
+    return this.planner.bind(attempt, this.circumstances());
+  }
+
+  async *stream(statement: ast.Query, rows: number): AsyncGenerator<Result, void> {
+    const now = this.circumstances();
+    const plan = this.planner.cachedPlan(statement, now) ?? (await this.planner.plan(statement, now));
+    if (this.files.rejects.size > 0) throw unsupported('rejects_table in a stream');
+    let isEmpty = true;
+    for await (const chunks of this.batchesOf(plan.query, rows)) {
+      isEmpty = false;
+      yield this.resultOf(plan, [chunks]);
+      this.resources.scheduler.checkCancelled();
     }
+    if (isEmpty) yield this.resultOf(plan, []);
+  }
+
+  async describe(statement: ast.Statement): Promise<readonly ResultColumn[]> {
+    if (statement.kind === 'explain') return textResult('plan', []).columns;
+    if (!isPlanned(statement)) return [];
+    const plan = await this.bind((environment) => {
+      const bound = planStatement(statement, environment);
+      if (!bound.write) return bound.target ? undefined : bound;
+      return 'returning' in statement ? planReturning(statement, bound.write.table, environment) : undefined;
+    });
+    return plan ? this.resultOf(plan, []).columns : [];
+  }
+
+  /** Gives back its memory and its pins. */
+  release(): void {
+    this.resources.pins.release();
+    this.resources.arena.destroy();
   }
 
   async store(table: Table): Promise<void> {
@@ -107,25 +134,23 @@ export class StatementRun implements Runner {
     this.catalog = this.catalog.with(indexed);
   }
 
+  private circumstances(extra?: Table, parameters = this.parameters): Circumstances {
+    return { catalog: this.catalog, settings: this.resources.settings, parameters, extra };
+  }
+
   private async dispatch(statement: ast.Statement, extra?: Table): Promise<Result | undefined> {
-    switch (statement.kind) {
-      case 'query':
-      case 'insert':
-      case 'update':
-      case 'delete':
-      case 'copy':
-      case 'copy to':
-      case 'create table as': {
-        const plan = await this.plan(statement, extra);
-        return this.execute(statement, plan, await this.optimize(plan));
-      }
-      case 'explain':
-        return this.explain(statement.statement, statement.analyze);
-      default:
-        this.parameters.checkAllUsed();
-        await this.command(statement);
-        return undefined;
-    }
+    if (isPlanned(statement)) return this.runPlanned(statement, this.circumstances(extra));
+    if (statement.kind === 'explain') return this.explain(statement.statement, statement.analyze);
+    this.parameters.checkAllUsed();
+    await this.command(statement);
+    return undefined;
+  }
+
+  private async runPlanned(statement: ast.PlannedStatement, now: Circumstances): Promise<Result> {
+    return this.execute(
+      statement,
+      this.planner.cachedPlan(statement, now) ?? (await this.planner.plan(statement, now)),
+    );
   }
 
   private async command(statement: ast.Statement): Promise<void> {
@@ -142,29 +167,18 @@ export class StatementRun implements Runner {
     else throw internalError(`${statement.kind} is for the session`);
   }
 
-  private async plan(statement: ast.PlannedStatement, extra?: Table): Promise<StatementPlan> {
-    const plan = await this.bind((environment) => {
-      const bound = planStatement(statement, environment);
-      // Its faults must show before any work is done, and even if no row changes.
-      if (bound.write && 'returning' in statement)
-        planReturning(statement, { ...bound.write.table, rowGroups: [] }, environment);
-      return bound;
-    }, extra);
-    this.parameters.checkAllUsed();
-    return plan;
+  private resultOf({ query, names = [] }: ReadyPlan | StatementPlan, batches: readonly ColumnChunk[][]): Result {
+    const columns = query.columns.map(({ type }, i) => ({ name: defined(names[i]), type }));
+    return new Result({ columns, batches, conversions: this.connection.conversions });
   }
 
-  private optimize({ query, builder }: StatementPlan): Promise<PhysicalQuery> {
-    return optimize(query, builder, this.resources.settings, this.oracle);
-  }
-
-  private async select({ names = [] }: StatementPlan, query: PhysicalQuery, profile?: Profile): Promise<Result> {
-    const types = query.columns.map(({ type }) => type);
-    const batches = (await executeQuery(query, this.resources, profile)).map((fragment) =>
-      copyFragment(fragment, types),
+  private async select(plan: ReadyPlan, profile?: Profile): Promise<Result> {
+    const types = plan.query.columns.map(({ type }) => type);
+    const fragments = await executeQuery(plan.query, this.resources, profile);
+    return this.resultOf(
+      plan,
+      fragments.map((fragment) => copyFragment(fragment, types)),
     );
-    const columns = types.map((type, i) => ({ name: defined(names[i]), type }));
-    return new Result({ columns, batches, conversions: this.conversions });
   }
 
   private async *batchesOf(query: PhysicalQuery, rows: number, profile?: Profile): AsyncGenerator<ColumnChunk[]> {
@@ -178,26 +192,21 @@ export class StatementRun implements Runner {
     );
   }
 
-  private async execute(
-    statement: ast.PlannedStatement,
-    plan: StatementPlan,
-    query: PhysicalQuery,
-    profile?: Profile,
-  ): Promise<Result> {
-    const { write, target } = plan;
+  private async execute(statement: ast.PlannedStatement, plan: ReadyPlan, profile?: Profile): Promise<Result> {
+    const { query, write, target } = plan;
     if (target) return this.export(target, query, profile);
-    if (!write) return this.select(plan, query, profile);
+    if (!write) return this.select(plan, profile);
     const { catalog } = this;
     const written = await this.write(write, query, profile);
     const changes = changesTable(write, written.changes);
     const table = write.adds && written.rowCount > 0 ? withAdvancedIdentities(written.table, changes) : written.table;
     this.catalog = catalog.with(table);
     if (written.rowCount > 0) await enforceConstraints(this, table, write, changes);
-    if (!('returning' in statement)) return changeResult(written.rowCount);
+    if (!('returning' in statement) || !statement.returning) return changeResult(written.rowCount);
     const returning = await this.bind((environment) =>
       planReturning(statement, returnedRows(write, changes), { ...environment, catalog }),
     );
-    return returning ? this.select(returning, await this.optimize(returning)) : changeResult(written.rowCount);
+    return returning ? this.select(await this.planner.optimize(returning)) : changeResult(written.rowCount);
   }
 
   /** Deleting every row takes no memory, so that it can make room when memory is short. */
@@ -210,8 +219,8 @@ export class StatementRun implements Runner {
   }
 
   private async explain(statement: ast.PlannedStatement, analyze: boolean): Promise<Result> {
-    const plan = await this.plan(statement);
-    const query = await this.optimize(plan);
+    const plan = await this.planner.freshPlan(statement, this.circumstances());
+    const { query } = plan;
     if (!analyze) {
       const forecasts = await forecastQuery(query, this.resources);
       return textResult(
@@ -221,7 +230,7 @@ export class StatementRun implements Runner {
     }
     const profile = new Profile(this.resources.arena, query.nodeCount);
     const started = performance.now();
-    await this.execute(statement, plan, query, profile);
+    await this.execute(statement, plan, profile);
     const total = `Total time=${(performance.now() - started).toFixed(2)}ms`;
     return textResult('plan', [...explain(query, ({ id }) => profile.measurementOf(id)), total]);
   }

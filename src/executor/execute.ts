@@ -25,7 +25,7 @@ export async function executeQuery(
   profile?: Profile,
 ): Promise<readonly Fragment[]> {
   const execution = new Execution(query, resources, streamsOf, profile);
-  return (await gather(query.plan, query.columns, execution, resources.arena)).fragments;
+  return (await execution.tracking(() => gather(query.plan, query.columns, execution, resources.arena))).fragments;
 }
 
 /** Each fragment is good until the next is asked for. */
@@ -85,14 +85,19 @@ function adoptRows({ fragments, spilled }: Gathering, spill: Spill | undefined, 
 }
 
 /** The table's old version is left as it was. Of the constraints, only NOT NULL is checked here. */
-export async function executeWrite(
+export function executeWrite(
   query: PhysicalQuery,
-  { table, adds, deletes }: Write,
+  write: Write,
   resources: Resources,
   profile?: Profile,
 ): Promise<Written> {
-  const { arena, pins, settings, scheduler } = resources;
   const execution = new Execution(query, resources, streamsOf, profile);
+  return execution.tracking(() => carryOut(write, execution));
+}
+
+async function carryOut({ table, adds, deletes }: Write, execution: Execution): Promise<Written> {
+  const { query, resources } = execution;
+  const { arena, pins, settings, scheduler } = resources;
   const added = adds ? table.columns : [];
   const size = { rows: settings.row_group_size, bytes: (pins.pool.budget.limit * GROUP_SHARE) / settings.threads };
   const inputs = arena.child();

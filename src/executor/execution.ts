@@ -16,6 +16,7 @@ import type { Job } from './jobs.js';
 import type { KeyFilter, KeyRange } from './join/key-filter.js';
 import type { OperatorSpec, PipelineJob, SinkSpec, SourceSpec } from './pipeline.js';
 import { addToCounters, type Profile } from './profile.js';
+import { QueryProgress } from './query-progress.js';
 import { totalRows } from './rows/row-store.js';
 
 import { VECTORS_PER_WINDOW } from './scan/table-source.js';
@@ -107,6 +108,7 @@ export class Execution {
   private readonly arenas = new Map<number, Arena>();
   /** The bytes promised to the operators that are filling up now. */
   private promised = 0;
+  private progress: QueryProgress | undefined;
 
   /** `plan` is passed in because plans and the operators that drain them contain each other. */
   constructor(
@@ -116,6 +118,14 @@ export class Execution {
     private readonly profile?: Profile,
   ) {
     this.settings = resources.settings;
+  }
+
+  /** Does the query's work, and tells any watcher how far that has come. */
+  tracking<T>(work: () => Promise<T>): Promise<T> {
+    const { scheduler } = this.resources;
+    if (!scheduler.isWatched) return work();
+    const progress = (this.progress = new QueryProgress(this.query, scheduler));
+    return scheduler.tracking('query', () => progress.share, work);
   }
 
   /** Whole vectors: a window of them, or fewer where that would leave threads without work. */
@@ -141,7 +151,10 @@ export class Execution {
     let firstOrder = 0;
     for await (const stream of readyStreams(streams)) {
       const { job, size } = this.jobFor(stream, sink, firstOrder);
-      await this.resources.scheduler.run(job, size, slots);
+      const { source } = stream;
+      const run = (): Promise<void> => this.resources.scheduler.run(job, size, slots);
+      await (this.progress?.during(source.node, ('ownRows' in source ? source.ownRows : undefined) ?? size.rows, run) ??
+        run());
       if (hasEnough(sink, slots)) return;
       firstOrder += size.morsels;
     }

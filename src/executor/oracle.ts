@@ -5,7 +5,7 @@ import { heap } from '../kernels/runtime.js';
 import { valueAt, Workspace } from '../kernels/vector.js';
 import type { Oracle } from '../optimizer/context.js';
 import type { PhysicalQuery } from '../optimizer/physical-plan.js';
-import { columnsOf, type Expr } from '../planner/expression.js';
+import { columnsOf, contains, type Expr, isCall } from '../planner/expression.js';
 import type { Scan } from '../planner/plan.js';
 import { distinctCount, remembered } from '../storage/statistics.js';
 import { TableSample } from '../storage/table-sample.js';
@@ -16,7 +16,7 @@ import type { Value } from '../types/value.js';
 
 import { executeQuery } from './execute.js';
 import type { Resources } from './execution.js';
-import { ExpressionCompiler } from './expressions/compiler.js';
+import { evaluateConstant } from './expressions/compiler.js';
 import { Predicate } from './expressions/predicate.js';
 
 const commonValues = new WeakMap<Table, ReadonlyMap<Value, number>[]>();
@@ -27,14 +27,15 @@ export class DataOracle implements Oracle {
   constructor(private readonly resources: Resources) {}
 
   evaluate(expr: Expr): Value {
-    if (expr.kind === 'literal') return expr.value;
-    const evaluate = new ExpressionCompiler(this.freshWorkspace(1)).narrow(expr);
-    return valueAt(evaluate({ count: 1, columns: new Map() }), expr.type, 0);
+    return expr.kind === 'literal' ? expr.value : evaluateConstant(expr, this.freshWorkspace(1).arena);
   }
 
   sample({ table, columns }: Scan, conditions: readonly Expr[]): { hits: number; size: number } {
     const workspace = this.freshWorkspace(MAX_VECTOR_SIZE);
     const read = columnsOf(conditions);
+    // A user's function may count its calls.
+    if (conditions.some((condition) => contains(condition, (part) => isCall(part, 'foreign'))))
+      return { hits: 0, size: 0 };
     try {
       const sample = new TableSample(table, this.resources.pins, workspace);
       const { count } = sample;

@@ -14,6 +14,8 @@ export interface PrecutSpec<Kind extends string> extends Spec<Kind> {
   readonly morsels: number;
   /** About how much work it is. */
   readonly rows: number;
+  /** The rows of this wave alone, if `rows` are those of a whole file. */
+  readonly ownRows?: number;
 }
 
 /** Each call of `next` does a bounded amount of work, so it may give no rows before it gives undefined. */

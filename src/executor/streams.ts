@@ -11,6 +11,7 @@ import { joinStreams } from './join/run-join.js';
 import type { SourceSpec } from './pipeline.js';
 import { reduceStreams } from './reduce/run-reduce.js';
 import { recursiveStreams } from './run-recursion.js';
+import { evaluateRows } from './scan/generated-sources.js';
 import { fileWaves } from './scan/file-waves.js';
 import { fragmentSource } from './scan/plan-scan.js';
 import { scanStreams } from './scan/run-scan.js';
@@ -63,7 +64,7 @@ export async function streamsOf(node: PhysicalPlan, execution: Execution, arena:
     case 'join project':
       return joinProjectStreams(node, execution, arena);
     case 'values':
-      return from({ kind: 'values', node: id, columns: outputs, rows: node.rows });
+      return from({ kind: 'values', node: id, columns: outputs, rows: evaluateRows(node.rows, arena) });
     case 'range':
       return from({ ...node, node: id });
     case 'filter': {

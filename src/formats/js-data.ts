@@ -81,7 +81,7 @@ function commonKind(name: string, length: number, valueAt: (row: number) => unkn
 
 function jsonOf(value: unknown): string {
   try {
-    return JSON.stringify(value);
+    return JSON.stringify(value, (_, part: unknown) => (typeof part === 'bigint' ? String(part) : part));
   } catch (cause) {
     throw invalid(`an object cannot be written as JSON: ${(cause as Error).message}`);
   }

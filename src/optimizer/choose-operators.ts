@@ -88,7 +88,7 @@ class Chooser {
         return {
           ...base,
           kind: 'values',
-          rows: plan.rows.map((row) => positions.map((i) => this.context.oracle.evaluate(defined(row[i])))),
+          rows: plan.rows.map((row) => positions.map((i) => defined(row[i]))),
         };
       }
       case 'filter': {

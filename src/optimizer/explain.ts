@@ -68,6 +68,7 @@ function formatExpr(expr: Expr): string {
     case 'like':
       return `${formatOperand(first)} LIKE ${formatOperand(operand(expr, 1))}`;
     case 'library':
+    case 'foreign':
       return `${formatExpr(first).slice(1, -1).split(' ')[0] ?? ''}(${list(rest, formatExpr)})`;
     case 'random':
       return 'random()';

@@ -2,7 +2,6 @@
 import type { Column, Expr } from '../planner/expression.js';
 import type * as logical from '../planner/plan.js';
 import type * as temporal from '../planner/temporal/temporal-plan.js';
-import type { Value } from '../types/value.js';
 
 interface Node<Kind extends string> {
   readonly kind: Kind;
@@ -39,7 +38,7 @@ export interface FileScan extends Node<'file scan'>, Omit<logical.FileScan, 'kin
 
 export interface Values extends Node<'values'> {
   /** The values of `outputs`. */
-  readonly rows: readonly (readonly Value[])[];
+  readonly rows: readonly (readonly Expr[])[];
 }
 
 export interface Range extends Node<'range'>, Omit<logical.Range, 'kind'> {}

@@ -15,6 +15,7 @@ import {
   MIRRORED,
   not,
   operand,
+  varies,
 } from '../planner/expression.js';
 import { mapExpressions, mapInputs, mapPlans } from '../planner/plan-walk.js';
 import type { Plan, QueryPlan } from '../planner/plan.js';
@@ -76,7 +77,8 @@ function simplify(given: Expr, oracle: Oracle): Expr {
   if (name === 'case') return simplifyCase(expr);
   if (name === 'cast' && sameType(operand(expr).type, type)) return operand(expr);
   if (PRIMITIVES[name].strict && args.some((arg) => isLiteral(arg, null))) return literal(null, type);
-  if (name !== 'it' && name !== 'random' && args.every(({ kind }) => kind === 'literal')) return fold(expr, oracle);
+  const isKnown = name !== 'it' && name !== 'placeholder' && !varies(expr);
+  if (isKnown && args.every(({ kind }) => kind === 'literal')) return fold(expr, oracle);
   if (name === 'in' && args.length === 2) return simplifyComparison('=', operand(expr, 0), operand(expr, 1));
   return isComparison(expr) ? simplifyComparison(expr.name, operand(expr, 0), operand(expr, 1)) : expr;
 }

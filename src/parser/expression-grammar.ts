@@ -5,7 +5,7 @@ import { type BinaryOperator, type ComparisonOperator, type Expression, NEGATED 
 import { CallGrammar } from './call-grammar.js';
 import { call, selectAll } from './make-nodes.js';
 import { CHAIN_LINK } from './token-grammar.js';
-import { Comparison, DoubleColon, Identifier, K, Operator, Sign } from './tokens.js';
+import { Comparison, DoubleColon, Identifier, K, Operator, Parameter, Sign } from './tokens.js';
 
 const BINDING = new Map(
   Object.entries({
@@ -111,6 +111,12 @@ export abstract class ExpressionGrammar extends CallGrammar {
           ALT: () => {
             // x > ALL (q) is NOT (x <= ANY (q)), in three-valued logic too.
             const all = this.oneOf(1, K.ANY, K.SOME, K.ALL).tokenType === K.ALL;
+            const list = this.OPTION({
+              GATE: () => this.sees(2, Parameter) && operator === (all ? '<>' : '='),
+              DEF: () => this.parenthesized(0, () => this.SUBRULE(this.literal)),
+            });
+            if (list && !this.RECORDING_PHASE)
+              return negatedIf(all, { kind: 'in list', operand: left, list: [list], at });
             const query = this.SUBRULE(this.subquery);
             return negatedIf(all, {
               kind: 'any',
@@ -164,6 +170,10 @@ export abstract class ExpressionGrammar extends CallGrammar {
           this.CONSUME(K.IN);
           return { kind: 'any', operator: '=', operand, query: this.SUBRULE(this.subquery), at };
         },
+      },
+      {
+        GATE: () => this.sees(2, Parameter),
+        ALT: () => ({ kind: 'in list', operand, list: [this.after(5, K.IN, this.literal)], at }),
       },
       {
         GATE: () => this.sees(2, Identifier),

@@ -1,6 +1,6 @@
 import { EOF, type IToken } from 'chevrotain';
 import { defined, PleatError, SqlState } from '../types/errors.js';
-import type { PlannedStatement, Residency, Statement } from './ast.js';
+import type { Name, PlannedStatement, Residency, Statement } from './ast.js';
 import { WriteGrammar } from './write-grammar.js';
 import { Equals, Identifier, K, NumberLiteral, Semicolon, Word } from './tokens.js';
 
@@ -48,6 +48,8 @@ export class StatementGrammar extends WriteGrammar {
         { ALT: () => this.SUBRULE(this.alterTable) },
         { ALT: () => ({ kind: 'reindex', at: this.here(), name: this.after(0, K.REINDEX, this.identifier) }) },
         { ALT: () => this.SUBRULE(this.transactionControl) },
+        { ALT: () => ({ kind: 'savepoint', at: this.here(), name: this.after(2, K.SAVEPOINT, this.identifier) }) },
+        { ALT: () => ({ kind: 'release', at: this.here(), name: this.after(3, K.RELEASE, this.savepointName) }) },
         { ALT: () => this.phrase(1, [K.CHECKPOINT], { kind: 'checkpoint', at: this.here() }) },
         { ALT: () => this.SUBRULE(this.setting) },
         { ALT: () => this.SUBRULE(this.explain) },
@@ -95,8 +97,18 @@ export class StatementGrammar extends WriteGrammar {
   private readonly transactionControl = this.RULE('transactionControl', (): Statement => {
     const token = this.oneOf(0, K.BEGIN, K.START, K.COMMIT, K.END, K.ROLLBACK);
     this.OPTION(() => this.oneOf(1, K.TRANSACTION, K.WORK));
+    const name = this.OPTION2({
+      GATE: () => token.tokenType === K.ROLLBACK,
+      DEF: () => this.after(2, K.TO, this.savepointName),
+    });
+    if (name) return { kind: 'rollback to', name, at: this.at(token) };
     const begins = token.tokenType === K.BEGIN || token.tokenType === K.START;
     return { kind: begins ? 'begin' : token.tokenType === K.ROLLBACK ? 'rollback' : 'commit', at: this.at(token) };
+  });
+
+  private readonly savepointName = this.RULE('savepointName', (): Name => {
+    this.OPTION({ GATE: () => this.sees(2, Identifier), DEF: () => this.CONSUME(K.SAVEPOINT) });
+    return this.SUBRULE(this.identifier);
   });
 
   private readonly setting = this.RULE('setting', (): Statement => {

@@ -155,7 +155,7 @@ export type Statement =
   | AlterTable
   | Drop
   | Residency
-  | (Node<'reindex'> & { readonly name: Name })
+  | (Node<'reindex' | 'savepoint' | 'release' | 'rollback to'> & { readonly name: Name })
   | Node<'begin' | 'commit' | 'rollback' | 'checkpoint' | 'show tables'>
   | (Node<'set'> & { readonly name: Name; readonly value?: string })
   | (Node<'show'> & { readonly name: Name })

@@ -37,7 +37,7 @@ const UNRESERVED_WORDS = [
   ...['RESTRICT', 'ROLLBACK', 'ROLLUP', 'ROW', 'ROWS', 'SEMI', 'SET', 'SETS', 'SHOW', 'SIMILAR', 'START'],
   ...['SUBSTRING', 'SUMMARIZE', 'TEMP', 'TEMPORARY', 'TIME', 'TRAILING', 'TRANSACTION', 'TRIM', 'TRUNCATE'],
   ...['TRY_CAST', 'TYPE', 'UNBOUNDED', 'UPDATE', 'VARYING', 'VIEW', 'WEIGHTS', 'WITHIN', 'WITHOUT', 'WORK', 'ZONE'],
-  ...['CHECKPOINT', 'GPU', 'LOAD', 'UNLOAD'],
+  ...['CHECKPOINT', 'GPU', 'LOAD', 'RELEASE', 'SAVEPOINT', 'UNLOAD'],
 ] as const;
 
 export type Keyword = (typeof RESERVED_WORDS)[number] | (typeof UNRESERVED_WORDS)[number];

@@ -30,6 +30,10 @@ const MOST_GROUPING_ARGUMENTS = 62;
 type Bind = (node: ast.Expression) => Expr;
 type Inputs = Pick<Measure, 'args' | 'filter' | 'order'>;
 
+export function isBuiltIn(name: string): boolean {
+  return [SCALARS, AGGREGATES, WINDOWS].some((functions) => functions.has(foldName(name)));
+}
+
 function wrongUse(message: string): PleatError {
   return new PleatError(SqlState.wrongObjectType, message);
 }
@@ -117,7 +121,7 @@ function bindWindowCall(node: ast.Call, name: string, over: ast.Window, scope: S
 export function bindCall(node: ast.Call, scope: Scope, bind: Bind): Expr {
   const name = foldName(node.name);
   const isAggregate = AGGREGATES.has(name) || name === 'grouping' || name === 'grouping_id';
-  const scalar = SCALARS.get(name);
+  const scalar = SCALARS.get(name) ?? scope.binding.environment.userFunction?.(name);
   if (name === 'period')
     throw new PleatError(SqlState.undefinedFunction, 'PERIOD can only be a term of GROUP BY, outside any parentheses');
   if (!scalar && !isAggregate && !WINDOWS.has(name)) {

@@ -1,4 +1,5 @@
 import type * as ast from '../parser/ast.js';
+import { flatMap } from '../types/arrays.js';
 import { canCast, parseHex } from '../types/cast-value.js';
 import { blaming, defined, PleatError, SqlState } from '../types/errors.js';
 import { foldName } from '../types/names.js';
@@ -111,6 +112,23 @@ function bindRow(node: ast.Expression, scope: Scope): readonly Expr[] {
   return subqueryValues(scope.binding.bindQuery(node.query, scope), scope.binding);
 }
 
+/** For the places in which a parameter's value makes no difference to the plan. */
+export function bindShaped(node: ast.Expression, scope: Scope, shape: (value: Expr) => Expr): Expr {
+  const { environment } = scope.binding;
+  if (node.kind !== 'parameter' || !environment.shapedParameter) return shape(bindExpression(node, scope));
+  return environment.shapedParameter(node.key, shape);
+}
+
+function bindComparison(
+  operator: ast.ComparisonOperator,
+  left: readonly Expr[],
+  right: ast.Expression,
+  scope: Scope,
+): Expr {
+  if (right.kind !== 'parameter') return compareRows(operator, left, bindRow(right, scope));
+  return bindShaped(right, scope, (value) => compareRows(operator, left, [value]));
+}
+
 function bindBinary({ operator, left, right }: Extract<ast.Expression, { kind: 'binary' }>, scope: Scope): Expr {
   switch (operator) {
     case '+':
@@ -124,7 +142,7 @@ function bindBinary({ operator, left, right }: Extract<ast.Expression, { kind: '
     case 'is distinct from':
       return not(compareRows('not_distinct', bindRow(left, scope), bindRow(right, scope)));
     default:
-      return compareRows(operator, bindRow(left, scope), bindRow(right, scope));
+      return bindComparison(operator, bindRow(left, scope), right, scope);
   }
 }
 
@@ -136,11 +154,11 @@ function testing(node: ast.Expression, scope: Scope, build: (values: readonly Ex
 }
 
 function bindMembership({ operand, list }: Extract<ast.Expression, { kind: 'in list' }>, scope: Scope): Expr {
-  if (operand.kind !== 'row')
-    return bindInList(
-      bindExpression(operand, scope),
-      list.map((item) => bindExpression(item, scope)),
-    );
+  const members = (item: ast.Expression): readonly Expr[] =>
+    (item.kind === 'parameter' ? scope.binding.environment.parameterList?.(item.key) : undefined) ?? [
+      bindExpression(item, scope),
+    ];
+  if (operand.kind !== 'row') return bindInList(bindExpression(operand, scope), flatMap(list, members));
   const values = bindRow(operand, scope);
   return anyOf(list.map((item) => compareRows('=', values, bindRow(item, scope))));
 }
@@ -187,10 +205,7 @@ function bindNode(node: ast.Expression, scope: Scope): Expr {
       return bindBinary(node, scope);
     case 'between':
       return testing(node.operand, scope, (values) =>
-        allOf([
-          compareRows('>=', values, bindRow(node.low, scope)),
-          compareRows('<=', values, bindRow(node.high, scope)),
-        ]),
+        allOf([bindComparison('>=', values, node.low, scope), bindComparison('<=', values, node.high, scope)]),
       );
     case 'row':
       throw new PleatError(SqlState.featureNotSupported, 'a row of values can only be compared');

@@ -55,7 +55,7 @@ export function castCanFail(from: SqlType, to: SqlType): boolean {
   return from.kind === 'text' || (isFloat(from) && to.kind !== 'double');
 }
 
-const PARTLY_DEFINED = ['sqrt', 'ln', 'power', 'library', 'only', 'random'];
+const PARTLY_DEFINED = ['sqrt', 'ln', 'power', 'library', 'foreign', 'only', 'random'];
 
 /** Whether `expr` can refuse a value, which other conditions may be there to prevent, or must not run twice. */
 export function needsGuard(expr: Expr): boolean {

@@ -101,8 +101,13 @@ export function contains(expr: Expr, test: (part: Expr) => boolean): boolean {
   return test(expr) || (expr.kind === 'call' && expr.args.some((arg) => contains(arg, test)));
 }
 
+/** Whether this very call may give another value each time. */
+export function varies(expr: Expr): boolean {
+  return isCall(expr, 'random') || isCall(expr, 'foreign');
+}
+
 export function isVolatile(expr: Expr): boolean {
-  return contains(expr, (part) => isCall(part, 'random'));
+  return contains(expr, varies);
 }
 
 export interface ColumnSet {
@@ -187,7 +192,7 @@ const LARGEST_COPIED = 24;
 /** Builds an expression that uses `value` several times. Nesting such forms would otherwise double the size at each level. */
 export function withValue(value: Expr, build: (value: Expr) => Expr): Expr {
   let size = 0;
-  if (!contains(value, (part) => ++size > LARGEST_COPIED || isCall(part, 'random'))) return build(value);
+  if (!contains(value, (part) => ++size > LARGEST_COPIED || varies(part))) return build(value);
   const body = build(call('it', [], value.type));
   return call('with', [value, body], body.type);
 }

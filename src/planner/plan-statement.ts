@@ -49,7 +49,7 @@ export function definitionScope(environment: Environment): Scope {
   const parameter = (): never => {
     throw new PleatError(SqlState.undefinedParameter, 'a view, a default or a check cannot have parameters');
   };
-  return rootScope({ ...environment, parameter });
+  return rootScope({ ...environment, parameter, shapedParameter: parameter, parameterList: parameter });
 }
 
 function checkDistinct(names: readonly ast.Name[]): void {

@@ -29,6 +29,10 @@ export const PRIMITIVES = {
   only: NULL_AWARE,
   /** The key of a function that is computed in TypeScript, then its arguments. */
   library: PARTIAL,
+  /** The same for a user's function, which may give another value each time. */
+  foreign: PARTIAL,
+  /** Its number, and the literal that it stood for when the plan was made. Another takes its place before the plan runs. */
+  placeholder: OPAQUE,
   ...{ hash: PLAIN, random: PLAIN },
   ...{ '+': PLAIN, '-': PLAIN, '*': PLAIN, '/': PARTIAL, '%': PARTIAL },
   ...{

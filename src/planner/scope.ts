@@ -6,6 +6,7 @@ import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
 import type { Value } from '../types/value.js';
 import type { Column, ColumnId, Expr, Literal } from './expression.js';
+import type { Definition } from './functions/definition.js';
 import type { PlanBuilder } from './plan-builder.js';
 import { type Measure, Measures, type WindowMeasure } from './measure.js';
 import type { Join, Relation } from './plan.js';
@@ -22,15 +23,23 @@ export interface ResidentColumn {
   readonly adapter: string;
 }
 
+/** What becomes of a parameter's literal: another literal, or a call with one as its last argument. */
+export type Shape = (given: Literal) => Expr;
+
 export interface Environment {
   readonly catalog: Catalog;
   parameter(key: number | string): Literal;
+  /** `shape(parameter(key))`, in which a placeholder may stand for the literal, so that the plan suits other values too. */
+  shapedParameter?(key: number | string, shape: Shape): Expr;
+  /** Undefined unless the value is an array. */
+  parameterList?(key: number | string): readonly Literal[] | undefined;
+  userFunction?(foldedName: string): Definition | undefined;
   describeFile(request: FileRequest): FileSource;
   /** The value of an expression that reads no column. */
   evaluate(expr: Expr): Value;
   residentColumns(): readonly ResidentColumn[];
   /** When the statement began, in microseconds. */
-  readonly now: bigint;
+  readonly now: () => bigint;
 }
 
 export interface NamedRelation extends Relation {

@@ -5,7 +5,7 @@ import { canCast } from '../types/cast-value.js';
 import { blaming, defined, PleatError, quoted, SqlState } from '../types/errors.js';
 import { foldName } from '../types/names.js';
 import { BIGINT, typeName } from '../types/sql-type.js';
-import { bindExpression } from './bind-expression.js';
+import { bindExpression, bindShaped } from './bind-expression.js';
 import { fromItem, scanTable } from './bind-from.js';
 import { castTo } from './coercion.js';
 import { type Column, contains, type Expr, literal } from './expression.js';
@@ -75,7 +75,7 @@ export function bindValue(node: ast.Expression, column: TableColumn, scope: Scop
   if (node.kind === 'default') return bindDefault(column, scope.binding);
   return blaming(node.at, () => {
     checkAssignable(column);
-    return assign(bindExpression(node, scope), column);
+    return bindShaped(node, scope, (value) => assign(value, column));
   });
 }
 

@@ -1,7 +1,7 @@
 import type { Name, Query } from '../parser/ast.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
-import type { ForeignKey, Index, Table } from './table.js';
+import { type ForeignKey, hasSameDefinition, type Index, type Table } from './table.js';
 
 export interface View {
   readonly kind: 'view';
@@ -23,6 +23,8 @@ export class Catalog {
   constructor(
     private readonly byName: ReadonlyMap<string, CatalogEntry> = new Map(),
     private readonly below?: Catalog,
+    /** The same object for as long as only rows change. */
+    private readonly definitions: object = {},
   ) {}
 
   get entries(): CatalogEntry[] {
@@ -30,13 +32,23 @@ export class Catalog {
     return [...shown, ...this.byName.values()];
   }
 
-  /** The temporary entries, and the others. */
-  get layers(): { readonly temporary: Catalog; readonly shared: Catalog } {
-    return { temporary: new Catalog(this.below && this.byName), shared: this.below ?? this };
+  /** Without the temporary entries. */
+  get shared(): Catalog {
+    return this.below ?? this;
   }
 
-  over(shared: Catalog): Catalog {
-    return new Catalog(this.byName, shared);
+  /** What `hasSchema` compares. */
+  get schema(): readonly [object, object | undefined] {
+    return [this.definitions, this.below?.definitions];
+  }
+
+  hasSchema([own, shared]: Catalog['schema']): boolean {
+    return own === this.definitions && shared === this.below?.definitions;
+  }
+
+  /** Its own layer, over another or alone. */
+  over(shared: Catalog | undefined): Catalog {
+    return new Catalog(this.byName, shared, this.definitions);
   }
 
   find(name: string): CatalogEntry | undefined {
@@ -79,13 +91,14 @@ export class Catalog {
 
   with(entry: CatalogEntry): Catalog {
     if (this.below && !entry.temporary) return this.over(this.below.with(entry));
-    return new Catalog(new Map(this.byName).set(foldName(entry.name), entry), this.below);
+    const name = foldName(entry.name);
+    const before = this.byName.get(name);
+    const isSame = before?.kind === 'table' && entry.kind === 'table' && hasSameDefinition(before, entry);
+    return new Catalog(new Map(this.byName).set(name, entry), this.below, isSame ? this.definitions : {});
   }
 
   without(name: string): Catalog {
     const byName = new Map(this.byName);
-    return byName.delete(foldName(name))
-      ? new Catalog(byName, this.below)
-      : new Catalog(byName, this.below?.without(name));
+    return byName.delete(foldName(name)) ? new Catalog(byName, this.below) : this.over(this.below?.without(name));
   }
 }

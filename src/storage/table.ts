@@ -79,6 +79,21 @@ export function plainTable(name: string, columns: readonly TableColumn[], rowGro
   return { kind: 'table', name, columns, indexes: [], checks: [], foreignKeys: [], rowGroups };
 }
 
+/** Apart from the next values of its identity columns. */
+export function hasSameDefinition(a: Table, b: Table): boolean {
+  const isSame = (column: TableColumn, other?: TableColumn): boolean =>
+    column === other ||
+    (column.identity !== undefined &&
+      column.identity.always === other?.identity?.always &&
+      (['name', 'type', 'notNull', 'default'] as const).every((key) => column[key] === other[key]));
+  if (a.name !== b.name || a.indexes !== b.indexes || a.checks !== b.checks || a.foreignKeys !== b.foreignKeys)
+    return false;
+  return (
+    a.columns === b.columns ||
+    (a.columns.length === b.columns.length && a.columns.every((column, i) => isSame(column, b.columns[i])))
+  );
+}
+
 export function columnIndex({ columns }: Table, name: string): number {
   return columns.findIndex((column) => column.name === name);
 }

@@ -2,7 +2,7 @@ import { PleatError, SqlState } from './errors.js';
 
 /** How far a long step of a statement has come. */
 export interface Progress {
-  /** The step, such as `'REDUCE'`. */
+  /** `'query'` for the rows of the statement as a whole, or a step of its own such as `'REDUCE'`. */
   readonly operation: string;
   /** From 0 to 1. It never falls, and is 1 once the step is done. */
   readonly fraction: number;
@@ -17,7 +17,8 @@ export interface Watcher {
 }
 
 export function cancelled({ reason }: AbortSignal): PleatError {
-  return new PleatError(SqlState.queryCanceled, 'the statement was cancelled', undefined, { cause: reason });
+  const detail = reason instanceof Error && reason.name === 'TimeoutError' ? `: ${reason.message}` : '';
+  return new PleatError(SqlState.queryCanceled, `the statement was cancelled${detail}`, undefined, { cause: reason });
 }
 
 /** Stops waiting, though what it waits for goes on. */

@@ -91,7 +91,7 @@ export function outlineEnvironment(
     describeFile: absent,
     residentColumns: () => [],
     evaluate,
-    now: 0n,
+    now: () => 0n,
   };
   for (const table of tables) {
     const columns = table.columns.map(({ name }) => ({ name, type: BOOLEAN, notNull: false }));

@@ -1,9 +1,11 @@
 // Turns expressions into closures that call kernels, once for each vector.
+import type { Arena } from '../../kernels/arena.js';
 import { Lane, NO_ROW } from '../../kernels/assembly/abi.js';
 import { laneOf } from '../../kernels/lanes.js';
 import { kernels } from '../../kernels/runtime.js';
-import type { Vector, Workspace } from '../../kernels/vector.js';
+import { valueAt, type Vector, Workspace } from '../../kernels/vector.js';
 import { type Expr, ExprMap } from '../../planner/expression.js';
+import type { Value } from '../../types/value.js';
 import { type Batch, vectorOf } from '../batch.js';
 import { constant } from './constant.js';
 import type { Compiler, Evaluator } from './evaluator.js';
@@ -66,4 +68,10 @@ export class ExpressionCompiler implements Compiler {
     }
     return this.compiled.get(expr) ?? this.compiled.add(expr, oncePerBatch(IMPLEMENTATIONS[expr.name](expr, this)));
   }
+}
+
+/** The value of an expression that reads no column. */
+export function evaluateConstant(expr: Expr, arena: Arena): Value {
+  const evaluate = new ExpressionCompiler(new Workspace(arena, 1)).narrow(expr);
+  return valueAt(evaluate({ count: 1, columns: new Map() }), expr.type, 0);
 }

@@ -10,9 +10,11 @@ const library: Implementation = (expr, compiler) => {
   return valueWise((args) => compute(...args))({ ...expr, args: expr.args.slice(1) }, compiler);
 };
 
+const placeholder: Implementation = (expr, compiler) => compiler.narrow(operand(expr, 1));
+
 const hash = strict((args, count, result) => {
   kernels.fillBytes(result.data, 0, count * 8);
   for (const vector of args) if (vector) kernels.mixHashes(vector.lane, vector.data, count, result.data);
 });
 
-export const LIBRARY = { library, hash, random: valueWise(() => Math.random()) };
+export const LIBRARY = { library, foreign: library, placeholder, hash, random: valueWise(() => Math.random()) };

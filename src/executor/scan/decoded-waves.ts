@@ -1,6 +1,7 @@
 // Arrow files and data in JavaScript's memory, which the calling thread copies into lanes a piece at a time.
 import type { DecodedRows, PiecewiseFile } from '../../formats/decoded-rows.js';
 import type { Arena } from '../../kernels/arena.js';
+import { sumOf } from '../../types/arrays.js';
 import type { DecodedScanSpec } from './decoded-scan.js';
 import type { FileRead } from './file-read.js';
 import { readingAhead, waveBytes } from './reading-ahead.js';
@@ -28,7 +29,15 @@ export async function* decodedWaves(
   };
   try {
     for await (const pieces of readingAhead(loadWave, arena))
-      yield { kind: 'decoded', node, ids, pieces, morsels: pieces.length, rows: file.estimatedRows };
+      yield {
+        kind: 'decoded',
+        node,
+        ids,
+        pieces,
+        morsels: pieces.length,
+        rows: file.estimatedRows,
+        ownRows: sumOf(pieces, ({ count }) => count),
+      };
   } finally {
     await reader.return();
   }

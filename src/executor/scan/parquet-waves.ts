@@ -55,6 +55,7 @@ export async function* parquetWaves(file: ParquetFile, read: FileRead): AsyncGen
         groups,
         morsels: groups.length,
         rows: file.estimatedRows,
+        ownRows: sumOf(groups, ({ rows }) => rows),
       };
   } finally {
     await handle.close();

@@ -136,7 +136,7 @@ export class TextScan implements Source {
   }
 
   private parserFor(column: TextColumn): TextParser {
-    const { name, type, notNull, spelling } = column;
+    const { name, type, notNull, spelling, isUnseen } = column;
     const parseOne = (text: string, row: number): Value => this.parseField(column, text, row);
     // In these spellings, text that the kernel takes can mean something else.
     const isSpecial = spelling === 'comma' || typeof spelling === 'object';
@@ -149,6 +149,8 @@ export class TextScan implements Source {
       problem: 'the value is missing, but the column cannot be NULL',
     };
     return (texts, count) => {
+      if (isUnseen && (!texts.validity || kernels.countSet(texts.validity, count) > 0))
+        throw misfit(this.spec.file.path, this.records.lineOf(0), `the column ${quoted(name)} has its first value`);
       const vector = parse(texts, count);
       if (!notNull || !vector.validity || kernels.countSet(vector.validity, count) === count) return vector;
       for (let row = 0; row < count; row++) if (isNullAt(vector, row)) this.reject(row, missing);

@@ -10,6 +10,7 @@ import type { TransactionSource } from '../../formats/text/transactions.js';
 import type { Arena } from '../../kernels/arena.js';
 import type { FileScan } from '../../optimizer/physical-plan.js';
 import type { SourceColumn } from '../../planner/plan.js';
+import { sumOf } from '../../types/arrays.js';
 import type { Execution, Resources } from '../execution.js';
 import type { FileRead } from './file-read.js';
 import { readingAhead, waveBytes } from './reading-ahead.js';
@@ -64,6 +65,7 @@ export async function* textWaves(file: TextFile, request: TableRequest, read: Fi
       rejects,
       morsels: chunks.length,
       rows: file.estimatedRows,
+      ownRows: sumOf(chunks, ({ start, end }) => end - start) / file.rowBytes,
     };
     for (const list of rejects ?? []) resources.setAside(rejectsTable ?? '', file.path, readRejectList(list));
     lists.reset();

@@ -64,6 +64,9 @@ export interface JobSize {
 export class Scheduler {
   readonly signal: AbortSignal | undefined;
   private control = 0;
+  private mostThreads = Infinity;
+  /** How much of the running job is done. */
+  jobShare = 0;
   private report: (() => void) | undefined;
 
   constructor(
@@ -80,6 +83,15 @@ export class Scheduler {
     if (this.signal?.aborted) throw cancelled(this.signal);
   }
 
+  get isWatched(): boolean {
+    return this.watcher.onProgress !== undefined;
+  }
+
+  /** For a statement that calls what only this thread has. */
+  keepToCallingThread(): void {
+    this.mostThreads = 1;
+  }
+
   /** Takes the steps of some work on the calling thread, and lets events through between them. */
   async pace<T>(steps: Iterator<undefined, T>): Promise<T> {
     for (let step = steps.next(); ; step = steps.next()) {
@@ -92,6 +104,7 @@ export class Scheduler {
   /** Reports `share` whenever `work` has gone on for a while. */
   async tracking<T>(operation: string, share: () => number, work: () => Promise<T>): Promise<T> {
     const { onProgress } = this.watcher;
+    const outer = this.report;
     let [due, fraction, reports] = [performance.now() + REPORT_MILLISECONDS, 0, 0];
     this.report = () => {
       if (performance.now() < due) return;
@@ -102,7 +115,7 @@ export class Scheduler {
       ];
       onProgress?.({ operation, fraction });
     };
-    const result = await work().finally(() => (this.report = undefined));
+    const result = await work().finally(() => (this.report = outer));
     if (reports > 0) onProgress?.({ operation, fraction: 1 });
     return result;
   }
@@ -113,7 +126,7 @@ export class Scheduler {
     if (morsels === 0) return;
     const { threads, parallel_threshold: threshold, vector_size: vectorSize } = this.settings;
     const assignment = { job, morsels, vectorSize, control: (this.control ||= this.arena.allocate(CONTROL_BYTES)) };
-    const wanted = Math.min(threads, morsels, slots.most) - 1;
+    const wanted = Math.min(threads, morsels, slots.most, this.mostThreads) - 1;
     let isShared = wanted > 0 && rows >= threshold;
     if (isShared) this.pool.grow(wanted);
     if (isShared && threshold === 0) await this.pool.waitUntilStarted();
@@ -128,6 +141,7 @@ export class Scheduler {
     this.signal?.addEventListener('abort', cancel);
     try {
       for (let now = started; ; now = performance.now()) {
+        this.jobShare = shift.morsel / morsels;
         if (now > sliceEnd) await this.pause();
         if (this.signal?.aborted) cancel();
         if (now - started > SLICE_MILLISECONDS) this.pool.grow(wanted);

@@ -118,13 +118,26 @@ class Split {
       const isComment = cells[0]?.startsWith('#') === true && record.width !== width;
       const isSparse =
         filled <= 1 || (filled <= width / 2 && i > 0 && cells.slice(filled).every((cell) => !isFilled(cell)));
-      if (isFull && !isSparse && !isComment) return i > 0 && this.isHeader(i, isPadded) ? i : 0;
+      if (isFull && !isSparse && !isComment && !this.isWideTitle(i)) return i > 0 && this.isHeader(i, isPadded) ? i : 0;
+      if (isFull && !isSparse) continue;
       // A first record of nearly the right width is a faulty header rather than a title.
       if (!isSparse && !isComment && i === 0 && filled > width / 2 && filled > 2 && !this.isSetOff(1)) return 0;
       if (isFull && filled > 0 && (!isFilled(cells[0]) || isValue(cells[0])) && i === 0) return 0;
       isPadded ||= isFull && filled > 0;
     }
     return 0;
+  }
+
+  /** A title may have as many commas as the header. A blank line after it alone, and names over values, give it away. */
+  private isWideTitle(index: number): boolean {
+    const names = this.cellsOf(index + 1);
+    const isAlone = this.records[index + 1]?.followsBlank === true && this.records[index + 2]?.followsBlank === false;
+    return (
+      isAlone &&
+      names.length > 1 &&
+      names.every((name) => isFilled(name) && !isValue(name)) &&
+      this.cellsOf(index + 2).some(isValue)
+    );
   }
 
   private isSetOff(index: number): boolean {
@@ -137,9 +150,11 @@ class Split {
     // Years may name columns, but not the first.
     if (names.some((name, i) => isValue(name) && !(i > 0 && isSetOff && /^\d{4}$/.test(name ?? '')))) return false;
     const standsOut = [1, 2, 3].some((below) => this.cellsOf(index + below).some(isValue));
-    if (standsOut || isSetOff) return true;
+    // Rows that end in empty fields look like padded titles, but a title of several lines has words in it.
+    const isProse = (above: number): boolean => /\S\s+\S/.test(this.cellsOf(above).join(' ').trim());
+    if (isSetOff || (standsOut && (!titleIsPadded || index === 1 || isProse(0)))) return true;
     // A comma with a space after it belongs to a sentence.
-    return !titleIsPadded && this.alike > 1 && !names.some((name) => name?.startsWith(' '));
+    return !titleIsPadded && this.alike > 2 * index && !names.some((name) => name?.startsWith(' '));
   }
 }
 

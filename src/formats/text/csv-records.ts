@@ -2,6 +2,7 @@ import { Comparison, CsvField, CsvProblem, Lane } from '../../kernels/assembly/a
 import { writeValue } from '../../kernels/lanes.js';
 import { kernels, readU32, writeU32 } from '../../kernels/runtime.js';
 import type { VectorBuffer, Workspace } from '../../kernels/vector.js';
+import { plural } from '../../types/display.js';
 import { quoted, SqlState } from '../../types/errors.js';
 import { aimParser, createParser, type CsvDialect } from './csv-chunks.js';
 import { decodeRange, type Fault, fieldsOf, type OnBadRow, type RecordBatch, Records } from './records.js';
@@ -77,7 +78,7 @@ export class CsvRecords extends Records {
     if (text.length < LONGEST_QUOTED && text.replace('\x1a', '').trim() === '') return { resume };
     const found = `found ${fields} in ${quoted(text.replace(/[\r\n][^]*/, ''))}`;
     const hint = fields < this.columnCount ? '; null_padding => true fills short rows with NULL' : '';
-    const expected = `expected ${this.columnCount} fields separated by ${quoted(this.dialect.delimiter)}`;
+    const expected = `expected ${plural(this.columnCount, 'field')} separated by ${quoted(this.dialect.delimiter)}`;
     return { resume, fault: { code, problem: `${expected} but ${found}${hint}` } };
   }
 }

@@ -54,12 +54,24 @@ function isHeaderOf(path: string, columns: readonly FileColumn[], first: Cells):
   return typed.length > 1 && !typed.includes(false);
 }
 
+/** Such a cell says nothing for a header: it is a code, or marks a missing value. */
+function isNoName(cell: string | undefined): boolean {
+  return cell === undefined || /^\s*([+-]?\d[\d.,]*|n\/?a|null|none|-+|\?|\\N)?\s*$/i.test(cell);
+}
+
+/** As in `country,2020,2021`. */
+function namesYears(first: Cells): boolean {
+  const years = first.filter(isNoName).map(Number);
+  const isSeries = years.every((year, i) => year >= 1800 && year <= 2200 && year === (years[0] ?? 0) + i);
+  return years.length > 1 && isSeries && !isNoName(first[0]);
+}
+
 /** Over a column of numbers or dates, a name stands out. With text alone, a header is the likelier. */
 function looksLikeHeader(first: Cells, guesses: readonly TypeGuess[]): boolean {
   const typed = guesses.flatMap((guess, i) =>
-    guess.isEmpty || guess.readings.length === 0 ? [] : [first[i] === undefined || guess.accepts(first[i])],
+    guess.isEmpty || guess.readings.length === 0 ? [] : [isNoName(first[i]) || guess.accepts(first[i] ?? '')],
   );
-  return typed.length === 0 || typed.includes(false);
+  return typed.length === 0 || typed.includes(false) || namesYears(first);
 }
 
 export async function sniffCsv(request: TableRequest, sampler: TextSampler): Promise<SniffedCsv> {
@@ -67,7 +79,10 @@ export async function sniffCsv(request: TableRequest, sampler: TextSampler): Pro
   const { path, workspace } = sampler;
   const skipped = await offsetAfterLines(sampler, options.skippedLines ?? 0);
   const chunk = await sampler.head(csvCutter(workspace.arena, dialectOf(options)), skipped);
-  const head = chunk && detectHead(workspace, options, chunk, columns?.length);
+  let head = chunk && detectHead(workspace, options, chunk, columns?.length);
+  // COPY passes over nothing unless a header follows.
+  if (chunk && columns && head?.hasTitle && !options.header && !isHeaderOf(path, columns, head.cells))
+    head = detectHead(workspace, { ...options, header: false }, chunk, columns.length);
   const { dialect = dialectOf(options), first, cells = [], hasTitle = false } = head ?? {};
   if (dialect.delimiter === dialect.quote)
     throw new PleatError(SqlState.invalidParameterValue, 'the delimiter and the quote must differ');

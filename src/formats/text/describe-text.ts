@@ -13,6 +13,8 @@ import { type TextFacts, TextSampler } from './text-sample.js';
 
 export interface TextColumn extends FileColumn {
   readonly spelling: Spelling;
+  /** The sample had no value to tell its type by. */
+  readonly isUnseen: boolean;
 }
 
 export interface CsvFile extends DescribedFile<'csv', TextColumn>, TextFacts {
@@ -52,7 +54,8 @@ export async function describeText(
     const targets = new Map(places.map((position, column) => [position, defined(columns[column])]));
     const own = guesses.map((guess, position) => {
       const column = targets.get(position) ?? { name: defined(ownNames[position]), type: TEXT };
-      return { ...column, spelling: spellingFor(guess, column.type) };
+      const isUnseen = guess.isEmpty && !facts.isSettled && !request.columns && !request.options.allText;
+      return { ...column, spelling: spellingFor(guess, column.type), isUnseen };
     });
     return { file: { ...facts, columns: own }, positions: places };
   });

@@ -12,6 +12,7 @@ export type Spelling = 'plain' | 'point' | 'comma' | 'dmy' | 'mdy' | { readonly 
 const LONGEST = 200;
 const POINT_NUMBER = /^[+-]?([1-9]\d{0,2}([,'’\u00a0\u202f ])\d{3}(\2\d{3})*)(\.\d+)?$/;
 const COMMA_NUMBER = /^[+-]?([1-9]\d{0,2}([.'’\u00a0\u202f ])\d{3}(\2\d{3})*|\d+)(,\d+)?(e[+-]?\d+)?$/i;
+const IP_ADDRESS = /^[12]?\d\d?(\.[0-2]\d\d){3}$/;
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const TIME_OF_DAY = /(?:,? +|T)(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?([ap]m)?$/i;
 const YEAR_FIRST = /^(\d{4})([/.-])(\d\d?)\2(\d\d?)$/;
@@ -23,6 +24,7 @@ function respellNumber(text: string, spelling: 'point' | 'comma'): string | unde
   const signed = text.replace(/^−/, '-');
   const match = (spelling === 'point' ? POINT_NUMBER : COMMA_NUMBER).exec(signed);
   if (!match) return spelling === 'point' || !/[.,]/.test(signed) ? signed : undefined;
+  if (IP_ADDRESS.test(signed)) return undefined;
   // Spaces alone also group the digits of telephone numbers and codes.
   if (match[2] === ' ' && match[4] === undefined) return undefined;
   return (match[2] ? signed.replaceAll(match[2], '') : signed).replace(',', '.');

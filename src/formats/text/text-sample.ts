@@ -21,6 +21,8 @@ export interface TextFacts {
   readonly start: number;
   /** No record can contradict the description. */
   readonly isSettled: boolean;
+  /** On average. */
+  readonly rowBytes: number;
 }
 
 export interface Sample extends TextFacts {
@@ -102,7 +104,7 @@ export class TextSampler {
         arena.free(chunk.block);
       }
       const estimatedRows = isSettled ? rows : Math.ceil((Math.max(fileBytes, bytes) / bytes) * rows);
-      return { encoding: this.encoding, start, isSettled, estimatedRows };
+      return { encoding: this.encoding, start, isSettled, estimatedRows, rowBytes: (bytes + 1) / (rows + 1) };
     });
   }
 

@@ -2,7 +2,7 @@
 import type { Files } from '../../platform/files.js';
 import type { ColumnChunk } from '../../storage/column-chunk.js';
 import { isDatabase } from '../../storage/file/header.js';
-import { PleatError, SqlState } from '../../types/errors.js';
+import { PleatError, SqlState, unsupported } from '../../types/errors.js';
 import type { FileFormat } from '../file-options.js';
 import type { FileColumn } from '../file-request.js';
 import { csvEncoder } from './csv-encoder.js';
@@ -45,10 +45,8 @@ export async function writeFile(
   const { path, format } = target;
   const zipped = /\.gz$/i.test(path);
   if (zipped && !takesText(target) && !target.options.asStream)
-    throw new PleatError(
-      SqlState.invalidParameterValue,
-      `a ${format} file is not read from start to end; leave out .gz`,
-    );
+    throw new PleatError(SqlState.invalidParameterValue, 'this format is not read from start to end; leave out .gz');
+  if (/\.(zst|bz2|xz|zip|lz4|br)$/i.test(path)) throw unsupported('writing any other compression than .gz');
   const encoder = await encoderFor(target);
   const file = await files.replaceFile(path, zipped);
   let rows = 0;

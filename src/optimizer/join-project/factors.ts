@@ -1,5 +1,5 @@
 // Makes the inputs of a join-project, and tells whether two of them are the same relation.
-import { call, type Column, type Expr, not } from '../../planner/expression.js';
+import { call, type Column, type Expr, not, varies } from '../../planner/expression.js';
 import type { PlanBuilder } from '../../planner/plan-builder.js';
 import { compute, filter, type Plan } from '../../planner/plan.js';
 import type { ColumnFacts } from '../column-facts.js';
@@ -37,7 +37,7 @@ export function areAlike(first: Plan, second: Plan): boolean {
       taken.add(y.id);
       return forth.get(x.id) === y.id && alike(x.type, y.type);
     }
-    if (x.kind === 'call' && x.name === 'random') return false;
+    if (varies(a as Expr)) return false;
     if (x.kind === 'scan') return x.table === y.table && alike(x.columns, y.columns);
     const keys = Object.keys(x);
     return keys.length === Object.keys(y).length && keys.every((key) => alike(x[key], y[key]));

@@ -24,3 +24,9 @@ export function computed(
 export function computationOf(key: string): ((...args: readonly Value[]) => Value) | undefined {
   return COMPUTATIONS.get(key) as ((...args: readonly Value[]) => Value) | undefined;
 }
+
+/** For a function that only this thread has. Returns how to remove it. */
+export function defineComputation(key: string, compute: Compute): () => void {
+  COMPUTATIONS.set(key, compute);
+  return () => COMPUTATIONS.delete(key);
+}

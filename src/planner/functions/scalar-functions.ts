@@ -9,8 +9,8 @@ import { TIME_FUNCTIONS } from './time-functions.js';
 
 export { computationOf } from './library.js';
 
-/** By topic. Their context is the moment at which the statement began. */
-export const SCALAR_FUNCTIONS: Readonly<Record<string, readonly Definition<bigint>[]>> = {
+/** By topic. Their context gives the moment at which the statement began. */
+export const SCALAR_FUNCTIONS: Readonly<Record<string, readonly Definition<() => bigint>[]>> = {
   Conditional: CONDITIONAL_FUNCTIONS,
   Numbers: NUMBER_FUNCTIONS,
   Text: TEXT_FUNCTIONS,

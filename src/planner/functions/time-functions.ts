@@ -188,9 +188,9 @@ function reading(name: string, patternOf: (text: string) => Pattern): Form {
   return computed(name, [TEXT, TEXT], TIMESTAMP, (text: string, pattern: string) => readTime(text, patternOf(pattern)));
 }
 
-/** The context is the moment at which the statement began. */
-function current(type: typeof DATE): Form<bigint> {
-  return generic('', (_, now: bigint) => castTo(literal(now, TIMESTAMP), type));
+/** The context gives the moment at which the statement began. */
+function current(type: typeof DATE): Form<() => bigint> {
+  return generic('', (_, now: () => bigint) => castTo(literal(now(), TIMESTAMP), type));
 }
 
 export const TIME_FUNCTIONS = [

@@ -18,6 +18,7 @@ import type { Runner } from './runner.js';
 /** No table of a user has this name, and no column starts like this. */
 const CHANGES = '\0changes';
 const OLD = '\0old ';
+const MOST_LOOKED_UP = 8;
 
 /** The changed rows: their new values under the columns' own names, and old ones beside them. */
 export function changesTable({ table, adds, old }: Write, rowGroups: readonly RowGroup[]): Table {
@@ -61,7 +62,23 @@ async function checkCondition(runner: Runner, table: Table, { name, source }: Ch
     );
 }
 
+/** Looking a few rows up one by one is quicker than planning a join. False also if the rows are many. */
+async function eachHasOneMatch(
+  runner: Runner,
+  changes: Table,
+  columns: readonly string[],
+  table: string,
+  key: readonly string[],
+): Promise<boolean> {
+  if (rowCount(changes) > MOST_LOOKED_UP || changes.rowGroups.some(({ deleted }) => deleted)) return false;
+  const sql = `SELECT 1 FROM ${quoteName(table)} WHERE ${key.map((name) => `${quoteName(name)} = ?`).join(' AND ')}`;
+  for (const values of runner.read(changes, columns))
+    if (values.every(({ value }) => value !== null) && (await runner.query(sql, undefined, values)).rowCount !== 1) return false;
+  return true;
+}
+
 async function checkUnique(runner: Runner, table: Table, { name, columns }: Index, changes: Table): Promise<void> {
+  if (await eachHasOneMatch(runner, changes, columns, table.name, columns)) return;
   const key = names(columns);
   const suspects =
     rowCount(changes) === rowCount(table)
@@ -86,6 +103,7 @@ function lacksParent({ columns, parent, references }: ForeignKey): string {
 }
 
 async function checkParentExists(runner: Runner, table: Table, key: ForeignKey, changes: Table): Promise<void> {
+  if (await eachHasOneMatch(runner, changes, key.columns, key.parent, key.references)) return;
   const row = await findRow(runner, key.columns, `${quoteName(CHANGES)} r WHERE ${lacksParent(key)}`, changes);
   if (!row) return;
   throw new PleatError(

@@ -16,6 +16,8 @@ export interface Runner {
   run(statement: ast.Statement, extra?: Table): Promise<Result>;
   /** The same for SQL that comes up again and again, whose plan is worth keeping. */
   query(sql: string, extra?: Table, values?: readonly Literal[]): Promise<Result>;
+  /** Some columns of a few changed rows, by their names. */
+  read(changes: Table, columns: readonly string[]): Literal[][];
   /** Runs a statement that reads `data`. */
   load(statement: ast.Statement, data: PiecewiseFile): Promise<Result>;
   /** Puts a table into the catalog, with its indexes brought up to date. */

@@ -15,6 +15,7 @@ export interface Savepoint {
 
 export class SessionState {
   transaction: Transaction | undefined;
+  isReadOnly = false;
   private ownTables = new Catalog();
   private savepoints: Savepoint[] = [];
   private readonly keeper = (): Catalog[] => [
@@ -35,9 +36,10 @@ export class SessionState {
     this.ownTables = catalog.over(undefined);
   }
 
-  begin(): Transaction {
+  begin(isReadOnly = false): Transaction {
     if (this.transaction) throw new PleatError(SqlState.activeTransaction, 'a transaction is already open');
     this.transaction = this.database.begin();
+    this.isReadOnly = isReadOnly;
     this.save(undefined);
     return this.transaction;
   }
@@ -89,7 +91,7 @@ export class SessionState {
   end(isCommitted: boolean): void {
     this.database.end(this.openTransaction());
     if (!isCommitted) this.ownTables = this.savepoints[0]?.temporary ?? this.ownTables;
-    [this.transaction, this.savepoints] = [undefined, []];
+    [this.transaction, this.savepoints, this.isReadOnly] = [undefined, [], false];
   }
 
   close(): void {

@@ -88,8 +88,9 @@ export class Session {
     if (isWrite === undefined) return this.control(statement, call);
     const action: Action<Result> = (run) => run.perform(statement, isWrite, call.data);
     if (!isWrite) return this.read(call, action);
-    if (this.options.readOnly && !onlyTouchesTemporary(statement, this.state.temporary))
-      return Promise.reject(new PleatError(SqlState.readOnlyTransaction, 'the connection is read-only'));
+    const refuser = this.options.readOnly ? 'connection' : this.state.isReadOnly ? 'transaction' : undefined;
+    if (refuser && !onlyTouchesTemporary(statement, this.state.temporary))
+      return Promise.reject(new PleatError(SqlState.readOnlyTransaction, `the ${refuser} is read-only`));
     return this.write(onlyAppends(statement), call, action);
   }
 
@@ -161,7 +162,7 @@ export class Session {
       const name = blaming(statement.name.at, () => settingName(statement.name.text));
       return textResult(name, [showSetting(this.settings, name)]);
     }
-    if (statement.kind === 'begin') state.begin();
+    if (statement.kind === 'begin') state.begin(statement.readOnly);
     else if (statement.kind === 'commit' || statement.kind === 'rollback')
       await this.finish(statement.kind === 'commit');
     else if (statement.kind === 'savepoint') state.save(statement.name);

@@ -15,13 +15,14 @@ import {
   planStatement,
   type StatementPlan,
 } from '../planner/plan-statement.js';
-import type { Literal } from '../planner/expression.js';
+import { type Literal, literal } from '../planner/expression.js';
 import type { Environment } from '../planner/scope.js';
 import type { Write } from '../planner/write.js';
 import type { Catalog } from '../storage/catalog.js';
 import { type ColumnChunk, copyFragment } from '../storage/column-chunk.js';
+import { readRows } from '../storage/read-rows.js';
 import { columnZone, rowCount } from '../storage/statistics.js';
-import type { Table } from '../storage/table.js';
+import { columnIndex, type Table } from '../storage/table.js';
 import { defined, internalError, unsupported } from '../types/errors.js';
 import { changesTable, enforceConstraints, returnedRows } from './constraints.js';
 import { loadIntoGpu, unloadFromGpu } from './gpu-columns.js';
@@ -93,6 +94,13 @@ export class StatementRun implements Runner {
       this.connection.plans.parse(sql)[0] as ast.PlannedStatement,
       this.circumstances(extra, parameters),
     );
+  }
+
+  read(changes: Table, columns: readonly string[]): Literal[][] {
+    const wanted = columns.map((name) => columnIndex(changes, name));
+    const types = wanted.map((index) => defined(changes.columns[index]).type);
+    const rows = readRows(changes, wanted, this.resources.pins, this.resources.arena);
+    return rows.map((row) => row.map((value, i) => literal(value, defined(types[i]))));
   }
 
   bind<T>(attempt: (environment: Environment) => T): Promise<T> {

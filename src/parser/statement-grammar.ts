@@ -2,7 +2,10 @@ import { EOF, type IToken } from 'chevrotain';
 import { defined, PleatError, SqlState } from '../types/errors.js';
 import type { Name, PlannedStatement, Residency, Statement } from './ast.js';
 import { WriteGrammar } from './write-grammar.js';
-import { Equals, Identifier, K, NumberLiteral, Semicolon, Word } from './tokens.js';
+import { Comma, Equals, Identifier, K, NumberLiteral, Semicolon, Word } from './tokens.js';
+
+/** Snapshot isolation gives all that these levels promise. */
+const TRANSACTION_MODES = /^((isolation level (read (un)?committed|repeatable read|snapshot)|read (only|write)) (, )?)*$/;
 
 export class StatementGrammar extends WriteGrammar {
   constructor() {
@@ -103,7 +106,15 @@ export class StatementGrammar extends WriteGrammar {
     });
     if (name) return { kind: 'rollback to', name, at: this.at(token) };
     const begins = token.tokenType === K.BEGIN || token.tokenType === K.START;
-    return { kind: begins ? 'begin' : token.tokenType === K.ROLLBACK ? 'rollback' : 'commit', at: this.at(token) };
+    const words: IToken[] = [];
+    this.MANY({ GATE: () => begins, DEF: () => words.push(this.oneOf(3, Identifier, Comma)) });
+    const at = this.at(token);
+    if (!begins) return { kind: token.tokenType === K.ROLLBACK ? 'rollback' : 'commit', at };
+    const modes = words.map(({ image }) => `${image.toLowerCase()} `).join('');
+    if (words[0] && modes.includes('serializable')) this.refuse('SERIALIZABLE, which is stricter than snapshot isolation,', words[0]);
+    if (words[0] && !TRANSACTION_MODES.test(modes))
+      throw new PleatError(SqlState.syntaxError, 'syntax error: expected ISOLATION LEVEL, READ ONLY or READ WRITE', this.at(words[0]));
+    return { kind: 'begin', readOnly: modes.includes('read only'), at };
   });
 
   private readonly savepointName = this.RULE('savepointName', (): Name => {

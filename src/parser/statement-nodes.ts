@@ -156,7 +156,8 @@ export type Statement =
   | Drop
   | Residency
   | (Node<'reindex' | 'savepoint' | 'release' | 'rollback to'> & { readonly name: Name })
-  | Node<'begin' | 'commit' | 'rollback' | 'checkpoint' | 'show tables'>
+  | (Node<'begin'> & { readonly readOnly: boolean })
+  | Node<'commit' | 'rollback' | 'checkpoint' | 'show tables'>
   | (Node<'set'> & { readonly name: Name; readonly value?: string })
   | (Node<'show'> & { readonly name: Name })
   | (Node<'explain'> & { readonly analyze: boolean; readonly statement: PlannedStatement });

@@ -31,6 +31,12 @@ export default {
       from: { pathNot: '^src/(platform/node|cli/)' },
       to: { dependencyTypes: ['core'] },
     },
+    {
+      name: 'browsers-reach-no-node',
+      severity: 'error',
+      from: { pathNot: '^src/(platform/(node|host)|advisor/|cli/)' },
+      to: { path: '^src/(platform/node|advisor/|cli/)' },
+    },
   ],
   options: {
     tsPreCompilationDeps: true,

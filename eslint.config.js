@@ -3,11 +3,15 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 export default typescript.config(
-  { ignores: ['dist', 'src/kernels/generated', 'bench/data'] },
+  { ignores: ['**/dist', 'src/kernels/generated', 'bench/data'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },
     rules: { eqeqeq: 'error', 'prefer-const': 'error', 'max-lines': ['error', 400] },
+  },
+  {
+    files: ['examples/playground/*.js', 'test/browser*.test.js', 'test/support/site/*.js'],
+    languageOptions: { globals: globals.browser },
   },
   {
     files: ['src/**/*.ts'],

@@ -1,5 +1,5 @@
 import { type Connection, type ConnectOptions, openConnection } from './driver/connection.js';
-import { nodePlatform } from './platform/node.js';
+import { platform } from './platform/host.js';
 
 export type { Connection, ConnectOptions, ExecOptions, QueryOptions } from './driver/connection.js';
 export type { Parameter, Parameters } from './driver/parameters.js';
@@ -10,6 +10,6 @@ export { PleatError } from './types/errors.js';
 
 /** Opens a database file, which it creates if need be, or without a path a new database in memory. */
 export function connect(path?: string, options?: ConnectOptions): Promise<Connection> {
-  return openConnection(nodePlatform, path, options);
+  return openConnection(platform, path, options);
 }
 export type { Progress } from './types/progress.js';

@@ -1,6 +1,6 @@
 import { serveJobs } from './executor/scheduling/serve-jobs.js';
-import { nodePlatform, portToParent } from './platform/node.js';
+import { platform, portToParent } from './platform/host.js';
 import { useTemporaryFiles } from './storage/temporary-file.js';
 
-useTemporaryFiles(nodePlatform.temporaryFiles);
+useTemporaryFiles(platform.temporaryFiles);
 serveJobs(portToParent());

@@ -25,6 +25,8 @@ export let heap: Views;
 /** For each budget that this thread owns, how to make room for so many bytes. */
 export const reclaimers = new Map<number, (bytes: number) => void>();
 
+const [LEAST_PAGES, MOST_PAGES] = [4096, 65_536];
+
 let started: Promise<SharedRuntime> | undefined;
 
 function failure(kind: Failure): PleatError {
@@ -56,9 +58,31 @@ export async function attachRuntime({ module, memory }: SharedRuntime): Promise<
   kernels = instance.exports as unknown as Kernels;
 }
 
-async function createRuntime(): Promise<SharedRuntime> {
+function unsupported(cause: unknown): PleatError {
+  const needs = "WebAssembly with SIMD and shared memory, and 'wasm-unsafe-eval' in a content policy's script-src";
+  const message = `Pleat cannot start: it needs ${needs} (${String(cause)})`;
+  return new PleatError(SqlState.featureNotSupported, message, undefined, { cause });
+}
+
+/** Shared memory reserves its greatest size at once, which a phone may refuse. */
+function createMemory(maximum = MOST_PAGES): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 32, maximum, shared: true });
+  } catch (error) {
+    if (error instanceof RangeError && maximum > LEAST_PAGES) return createMemory(maximum / 2);
+    throw error;
+  }
+}
+
+async function loadRuntime(): Promise<SharedRuntime> {
   const module = await WebAssembly.compile(Uint8Array.from(atob(BINARY), (byte) => byte.charCodeAt(0)));
-  const runtime = { module, memory: new WebAssembly.Memory({ initial: 32, maximum: 65_536, shared: true }) };
+  return { module, memory: createMemory() };
+}
+
+async function createRuntime(): Promise<SharedRuntime> {
+  const runtime = await loadRuntime().catch((cause: unknown) => {
+    throw unsupported(cause);
+  });
   await attachRuntime(runtime);
   kernels.initializeHeap();
   kernels.initializeBitPositions();

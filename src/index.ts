@@ -1,5 +1,5 @@
 import { type Connection, type ConnectOptions, openConnection } from './driver/connection.js';
-import { nodePlatform } from './platform/node.js';
+import { platform } from './platform/host.js';
 
 export type { ExecOptions, QueryOptions, StreamOptions } from './driver/call-options.js';
 export type { Connection, ConnectOptions } from './driver/connection.js';
@@ -13,6 +13,6 @@ export { PleatError } from './types/errors.js';
 
 /** Opens a database file, which it creates if need be, or without a path a new database in memory. */
 export function connect(path?: string, options?: ConnectOptions): Promise<Connection> {
-  return openConnection(nodePlatform, path, options);
+  return openConnection(platform, path, options);
 }
 export type { Progress } from './types/progress.js';

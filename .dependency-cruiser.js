@@ -12,6 +12,8 @@ const MAY_IMPORT = {
   executor: ['types', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer', 'gpu'],
   driver: ['types', 'parser', 'kernels', 'platform', 'storage', 'formats', 'planner', 'optimizer', 'gpu', 'executor'],
   advisor: ['types', 'parser', 'platform', 'storage', 'planner', 'optimizer', 'driver'],
+  jdbc: ['types', 'parser', 'index.ts'],
+  kysely: ['types', 'parser', 'index.ts'],
   cli: ['types', 'parser', 'advisor', 'index.ts'],
 };
 

@@ -8,6 +8,8 @@ import { lowerSpread } from './lower-spread.js';
 const PORTABLE_ENTRIES = {
   index: 'src/index.ts',
   browser: 'src/browser.ts',
+  jdbc: 'src/jdbc/index.ts',
+  kysely: 'src/kysely/index.ts',
 };
 const NODE_ENTRIES = {
   advisor: 'src/advisor/index.ts',

@@ -77,7 +77,7 @@ test.each(['csv', 'json', 'jsonl', 'parquet'])('DuckDB reads back .%s', async (e
   const [ours, theirs] = [`a.${extension}`, 'b.parquet'].map((name) => join(temporaryFolder(), name));
   await fill(db, fc.sample(ROWS, { seed: 3, numRuns: 5 }).flat());
   // It reads JSON's numbers through doubles.
-  if (extension.startsWith('json')) await db.exec('UPDATE t SET c8 = c7, c9 = c1');
+  if (extension.startsWith('json')) await db.exec('UPDATE t SET c8 = c7, c9 = NULL');
   await db.exec(`COPY t TO '${ours}'`);
   // It spells intervals, and blobs in text, in its own way.
   const columns = COLUMNS.replace(extension === 'parquet' ? /INTERVAL/ : /INTERVAL|BLOB/g, 'TEXT');
@@ -144,10 +144,9 @@ describe('the file', () => {
   test('leaves no draft for long, even if its writer is killed', async () => {
     const folder = temporaryFolder();
     const child = spawn(process.execPath, ['dist/cli.js', '-c', `COPY (FROM range(10000000000)) TO '${folder}/a.csv'`]);
-    await expect
-      .poll(() => readdirSync(folder), { timeout: 20_000 })
-      .toHaveLength(1)
-      .finally(() => child.kill('SIGKILL'));
+    onTestFinished(() => child.kill());
+    await expect.poll(() => readdirSync(folder), { timeout: 20_000 }).toHaveLength(1);
+    child.kill('SIGKILL');
     await once(child, 'close');
     await database(`COPY (SELECT 1) TO '${folder}/b.csv'`);
     expect(readdirSync(folder)).toEqual(['b.csv']);

@@ -176,7 +176,7 @@ describe('scans', () => {
     'SELECT k, count(*), sum(v::DECIMAL(38, 0)), min(v) FROM t GROUP BY k',
     'SELECT x, sum(y) FROM (SELECT k % 3 AS x, k * k AS y FROM t) WHERE y > 9 GROUP BY x',
     'SELECT DISTINCT k % 5 FROM t',
-    'SELECT k * 9 / -1000, k % 64, sum((k > 3)::INTEGER) FROM t GROUP BY ALL',
+    'SELECT k * 9 / -1000, k % 32, sum((k > 3)::INTEGER) FROM t GROUP BY ALL',
   ])('%s', async (sql, context) => {
     await needGpu(context);
     const db = await database(

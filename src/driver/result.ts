@@ -1,11 +1,12 @@
 import type { Table } from 'apache-arrow';
 import type { FileColumn } from '../formats/file-request.js';
-import { type ColumnChunk, decodeColumn, textChunk } from '../storage/column-chunk.js';
+import { type ColumnChunk, textChunk } from '../storage/column-chunk.js';
 import { sumOf } from '../types/arrays.js';
 import { defined } from '../types/errors.js';
 import { distinctNames } from '../types/names.js';
 import { TEXT, typeName } from '../types/sql-type.js';
-import { type ConversionOptions, converterFor, type JsValue } from './js-values.js';
+import { fillColumn } from './js-columns.js';
+import type { ConversionOptions, JsValue } from './js-values.js';
 
 export interface ResultColumn {
   readonly name: string;
@@ -45,16 +46,13 @@ export class Result<R = Row> {
     const keys = new Set(names).size === names.length ? names : distinctNames(names);
     // A copy of this has every key as its own, so that assigning to `__proto__` sets only a column.
     const blank: Row = Object.fromEntries(keys.map((key) => [key, null]));
-    return (this.#rows = this.#eachRow((columns, row) => {
-      const object = { ...blank };
-      for (const [i, key] of keys.entries()) object[key] = columns[i]?.[row] ?? null;
-      return object as R;
-    }));
+    return (this.#rows = this.#build(keys, () => ({ ...blank })) as R[]);
   }
 
   /** One array for each row. */
   arrays(): JsValue[][] {
-    return this.#eachRow((columns, row) => columns.map((values) => values[row] ?? null));
+    const blank: JsValue[] = this.columns.map(() => null);
+    return this.#build([...blank.keys()], () => blank.slice());
   }
 
   /** The exact values, made column by column. */
@@ -62,16 +60,16 @@ export class Result<R = Row> {
     return (await import('../formats/arrow/make-table.js')).makeTable(this.#data.columns, this.#data.batches);
   }
 
-  #eachRow<T>(build: (columns: readonly (readonly JsValue[])[], row: number) => T): T[] {
-    const { batches, conversions } = this.#data;
-    const columns = this.#data.columns.map(({ type }, i) =>
-      decodeColumn(
-        batches.map((chunks) => defined(chunks[i])),
-        type,
-        converterFor(type, conversions),
-      ),
-    );
-    return columns[0]?.map((_, row) => build(columns, row)) ?? [];
+  #build<Key extends string | number, T extends Record<Key, JsValue>>(keys: readonly Key[], blank: () => T): T[] {
+    const { columns, batches, conversions } = this.#data;
+    const rows: T[] = [];
+    for (const chunks of batches) {
+      const first = rows.length;
+      for (let left = chunks[0]?.rows ?? 0; left > 0; left--) rows.push(blank());
+      for (const [i, key] of keys.entries())
+        fillColumn(rows, first, key, defined(chunks[i]), defined(columns[i]).type, conversions);
+    }
+    return rows;
   }
 }
 

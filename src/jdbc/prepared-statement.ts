@@ -36,13 +36,17 @@ export class PreparedStatement extends BaseStatement {
     this.checkOpen();
     const { parameterCount } = this.#text;
     if (!Number.isInteger(index) || index < 1 || index > parameterCount)
-      throw new SQLException(`there is no parameter ${index}; they count from 1 to ${parameterCount}`, JdbcState.invalidIndex);
+      throw new SQLException(
+        `there is no parameter ${index}; they count from 1 to ${parameterCount}`,
+        JdbcState.invalidIndex,
+      );
     // A batch holds it until it runs.
     this.#values[index - 1] = typeof value === 'object' ? structuredClone(value) : value;
   }
 
   /** JDBC's type code may follow, and is not needed. */
-  setNull(index: number, ..._type: [sqlType?: number]): void {
+  setNull(index: number, sqlType?: number): void;
+  setNull(index: number): void {
     this.setObject(index, null);
   }
 

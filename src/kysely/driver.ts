@@ -13,12 +13,14 @@ class PleatConnection implements DatabaseConnection {
 
   async executeQuery<R>({ sql, parameters, query }: CompiledQuery): Promise<QueryResult<R>> {
     const { rows, rowCount, columns } = await this.db.query<R>(sql, parameters as readonly Parameter[]);
-    const changesRows = columns.length === 0 || ['InsertQueryNode', 'UpdateQueryNode', 'DeleteQueryNode'].includes(query.kind);
+    const changesRows =
+      columns.length === 0 || ['InsertQueryNode', 'UpdateQueryNode', 'DeleteQueryNode'].includes(query.kind);
     return changesRows ? { rows, numAffectedRows: BigInt(rowCount) } : { rows };
   }
 
   async *streamQuery<R>({ sql, parameters }: CompiledQuery, batchSize?: number): AsyncIterableIterator<QueryResult<R>> {
-    for await (const { rows } of this.db.stream<R>(sql, parameters as readonly Parameter[], { batchSize })) yield { rows };
+    for await (const { rows } of this.db.stream<R>(sql, parameters as readonly Parameter[], { batchSize }))
+      yield { rows };
   }
 }
 
@@ -33,7 +35,9 @@ export class PleatDriver implements Driver {
   async init(): Promise<void> {
     const { database, ...options } = this.config;
     const isPath = database === undefined || typeof database === 'string';
-    this.connection = new PleatConnection(await (isPath ? connect(database, options) : typeof database === 'function' ? database() : database));
+    this.connection = new PleatConnection(
+      await (isPath ? connect(database, options) : typeof database === 'function' ? database() : database),
+    );
   }
 
   acquireConnection(): Promise<DatabaseConnection> {
@@ -53,8 +57,8 @@ export class PleatDriver implements Driver {
     return Promise.resolve();
   }
 
-  beginTransaction(_: DatabaseConnection, { isolationLevel, accessMode = '' }: TransactionSettings): Promise<void> {
-    return this.exec(`BEGIN ${isolationLevel ? `ISOLATION LEVEL ${isolationLevel}` : ''} ${accessMode}`);
+  beginTransaction(_: DatabaseConnection, { isolationLevel, accessMode }: TransactionSettings): Promise<void> {
+    return this.exec(`BEGIN ${isolationLevel ? `ISOLATION LEVEL ${isolationLevel}` : ''} ${accessMode ?? ''}`);
   }
 
   commitTransaction(): Promise<void> {

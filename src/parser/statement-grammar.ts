@@ -5,7 +5,8 @@ import { WriteGrammar } from './write-grammar.js';
 import { Comma, Equals, Identifier, K, NumberLiteral, Semicolon, Word } from './tokens.js';
 
 /** Snapshot isolation gives all that these levels promise. */
-const TRANSACTION_MODES = /^((isolation level (read (un)?committed|repeatable read|snapshot)|read (only|write)) (, )?)*$/;
+const TRANSACTION_MODES =
+  /^((isolation level (read (un)?committed|repeatable read|snapshot)|read (only|write)) (, )?)*$/;
 
 export class StatementGrammar extends WriteGrammar {
   constructor() {
@@ -104,16 +105,21 @@ export class StatementGrammar extends WriteGrammar {
       GATE: () => token.tokenType === K.ROLLBACK,
       DEF: () => this.after(2, K.TO, this.savepointName),
     });
-    if (name) return { kind: 'rollback to', name, at: this.at(token) };
+    if (name && !this.RECORDING_PHASE) return { kind: 'rollback to', name, at: this.at(token) };
     const begins = token.tokenType === K.BEGIN || token.tokenType === K.START;
     const words: IToken[] = [];
     this.MANY({ GATE: () => begins, DEF: () => words.push(this.oneOf(3, Identifier, Comma)) });
     const at = this.at(token);
     if (!begins) return { kind: token.tokenType === K.ROLLBACK ? 'rollback' : 'commit', at };
     const modes = words.map(({ image }) => `${image.toLowerCase()} `).join('');
-    if (words[0] && modes.includes('serializable')) this.refuse('SERIALIZABLE, which is stricter than snapshot isolation,', words[0]);
+    if (words[0] && modes.includes('serializable'))
+      this.refuse('SERIALIZABLE, which is stricter than snapshot isolation,', words[0]);
     if (words[0] && !TRANSACTION_MODES.test(modes))
-      throw new PleatError(SqlState.syntaxError, 'syntax error: expected ISOLATION LEVEL, READ ONLY or READ WRITE', this.at(words[0]));
+      throw new PleatError(
+        SqlState.syntaxError,
+        'syntax error: expected ISOLATION LEVEL, READ ONLY or READ WRITE',
+        this.at(words[0]),
+      );
     return { kind: 'begin', readOnly: modes.includes('read only'), at };
   });
 

@@ -56,7 +56,7 @@ function textReader({ data, offsets }: ColumnChunk, { kind }: SqlType): (row: nu
   return (row) => decoder.decode(data.subarray(offsets?.[row], offsets?.[row + 1]));
 }
 
-function valueReader(chunk: ColumnChunk, type: SqlType): (row: number) => NonNullable<Value> {
+export function valueReader(chunk: ColumnChunk, type: SqlType): (row: number) => NonNullable<Value> {
   const { data } = chunk;
   const lane = laneOf(type);
   if (lane === Lane.Text) return textReader(chunk, type);

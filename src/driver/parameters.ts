@@ -27,7 +27,7 @@ export function toLiteral(value: unknown, subject: string): Literal {
     throw refuse(SqlState.numericValueOutOfRange, `has more than ${MAX_PRECISION} digits`);
   }
   if (typeof value === 'string') {
-    if (!/\p{Surrogate}/u.test(value)) return literal(value, TEXT);
+    if (value.isWellFormed()) return literal(value, TEXT);
     throw refuse(SqlState.characterNotInRepertoire, 'has half of a surrogate pair, which UTF-8 cannot hold');
   }
   if (value instanceof Date) {

@@ -1,5 +1,5 @@
 // What a plan has taken from outside its statement, and so on what terms it can be used again.
-import { call, type Expr, type Literal, literal, sameExpr } from '../planner/expression.js';
+import { call, type Expr, type Literal, literal, operand, sameExpr } from '../planner/expression.js';
 import type { Shape } from '../planner/scope.js';
 import { PleatError } from '../types/errors.js';
 import { BIGINT, sameType } from '../types/sql-type.js';
@@ -22,6 +22,16 @@ function literalIn(expr: Expr): Literal | undefined {
 
 function withLiteral(expr: Expr, replacement: Expr): Expr {
   return expr.kind === 'call' ? call(expr.name, expr.args.with(-1, replacement), expr.type) : replacement;
+}
+
+function isAlikeBeforeLast(a: Expr, b: Expr): boolean {
+  if (a.kind !== 'call' || b.kind !== 'call') return a.kind === b.kind;
+  const last = a.args.length - 1;
+  return (
+    a.name === b.name &&
+    last === b.args.length - 1 &&
+    a.args.every((arg, i) => i === last || sameExpr(arg, operand(b, i)))
+  );
 }
 
 export class PlanInputs {
@@ -62,8 +72,7 @@ export class PlanInputs {
       for (const { key, shape, first } of this.placeholders) {
         const expr = shape(parameters.bind(key));
         const [value, known] = [literalIn(expr), literalIn(first)];
-        if (!value || !known || !sameType(value.type, known.type) || !sameExpr(withLiteral(expr, known), first))
-          return undefined;
+        if (!value || !known || !sameType(value.type, known.type) || !isAlikeBeforeLast(expr, first)) return undefined;
         literals.push(value);
       }
       return literals;

@@ -149,14 +149,22 @@ export class Execution {
 
   async drain(streams: readonly Stream[], sink: SinkSpec, slots: Slots<unknown>): Promise<void> {
     let firstOrder = 0;
-    for await (const stream of readyStreams(streams)) {
+    const run = (stream: ReadyStream): Promise<void> => {
       const { job, size } = this.jobFor(stream, sink, firstOrder);
       const { source } = stream;
-      const run = (): Promise<void> => this.resources.scheduler.run(job, size, slots);
-      await (this.progress?.during(source.node, ('ownRows' in source ? source.ownRows : undefined) ?? size.rows, run) ??
-        run());
-      if (hasEnough(sink, slots)) return;
+      const work = (): Promise<void> => this.resources.scheduler.run(job, size, slots);
       firstOrder += size.morsels;
+      return (
+        this.progress?.during(source.node, ('ownRows' in source ? source.ownRows : undefined) ?? size.rows, work) ??
+        work()
+      );
+    };
+    // An asynchronous generator would take longer than a small statement's work.
+    const [only] = streams;
+    if (streams.length === 1 && only && only.source.kind !== 'waves') return run(only as ReadyStream);
+    for await (const stream of readyStreams(streams)) {
+      await run(stream);
+      if (hasEnough(sink, slots)) return;
     }
   }
 

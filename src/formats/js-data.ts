@@ -46,7 +46,7 @@ function invalid(message: string): PleatError {
 /** Undefined if SQL cannot hold it. */
 function kindOf(value: unknown): Kind | undefined {
   if (typeof value === 'number') return Number.isSafeInteger(value) && !Object.is(value, -0) ? 'integer' : 'fraction';
-  if (typeof value === 'string') return /\p{Surrogate}/u.test(value) ? undefined : 'string';
+  if (typeof value === 'string') return value.isWellFormed() ? 'string' : undefined;
   if (typeof value === 'boolean') return 'boolean';
   if (typeof value === 'bigint') {
     if (BigInt.asIntN(64, value) === value) return Number.isSafeInteger(Number(value)) ? 'integer' : 'long integer';
@@ -59,22 +59,25 @@ function kindOf(value: unknown): Kind | undefined {
   return isPlain ? 'object' : undefined;
 }
 
-function commonKind(name: string, length: number, valueAt: (row: number) => unknown): Kind {
+function widerKind(known: Kind, kind: Kind | undefined, name: string, row: number): Kind {
+  const order = WIDENINGS.find((kinds) => kind && kinds.includes(kind) && kinds.includes(known));
+  if (kind && order) return order.indexOf(kind) > order.indexOf(known) ? kind : known;
+  const place = `row ${row} of the column ${quoted(name)}`;
+  if (!kind) throw invalid(`${place} has a value that SQL cannot hold`);
+  throw new PleatError(
+    SqlState.datatypeMismatch,
+    `${place} has a value of kind ${kind}, but earlier rows have ${known}`,
+  );
+}
+
+function commonKind(name: string, values: readonly unknown[]): Kind {
   let common: Kind | undefined;
-  for (let row = 0; row < length; row++) {
-    const value = valueAt(row) ?? null;
-    const kind = value === null ? common : kindOf(value);
-    if (kind === common && (kind || value === null)) continue;
-    const place = `row ${row} of the column ${quoted(name)}`;
-    if (!kind) throw invalid(`${place} has a value of type ${typeof value} that SQL cannot hold`);
-    const known = common ?? kind;
-    const order = known === kind ? [kind] : WIDENINGS.find((kinds) => kinds.includes(kind) && kinds.includes(known));
-    if (!order)
-      throw new PleatError(
-        SqlState.datatypeMismatch,
-        `${place} has a value of kind ${kind}, but earlier rows have ${known}`,
-      );
-    common = order.indexOf(kind) > order.indexOf(known) ? kind : known;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (value === null || value === undefined) continue;
+    const kind = kindOf(value);
+    common ??= kind ?? 'string';
+    if (kind !== common && !(kind === 'integer' && common === 'fraction')) common = widerKind(common, kind, name, row);
   }
   return common ?? 'string';
 }
@@ -87,25 +90,27 @@ function jsonOf(value: unknown): string {
   }
 }
 
-/** Views of texts, which are encoded side by side and copied in one go. */
-function writeTexts(values: readonly unknown[], out: number, arena: Arena): void {
-  const offsets = new Uint32Array(values.length + 1);
-  const bytes = new Uint8Array(
-    values.reduce<number>((sum, text) => sum + 3 * ((text as string | null)?.length ?? 0), 0),
-  );
-  let end = 0;
-  for (const [row, text] of (values as readonly (string | null)[]).entries()) {
-    let ascii = 0;
-    for (let code; text !== null && text.length < 32 && (code = text.charCodeAt(ascii)) < 128; ascii++)
-      bytes[end++] = code;
-    if (text !== null && ascii < text.length) end += encoder.encodeInto(text.slice(ascii), bytes.subarray(end)).written;
+/** Views of texts, which are encoded in one go. */
+function writeTexts(texts: readonly (string | null | undefined)[], out: number, arena: Arena): void {
+  const joint = texts.join('');
+  const bytes = encoder.encode(joint);
+  const offsets = new Uint32Array(texts.length + 1);
+  for (let row = 0, end = 0; row < texts.length; row++) {
+    const units = texts[row]?.length ?? 0;
+    if (bytes.length === joint.length) end += units;
+    else
+      for (let seen = 0; seen < units;) {
+        const first = bytes[end] ?? 0;
+        end += first < 0x80 ? 1 : first < 0xe0 ? 2 : first < 0xf0 ? 3 : 4;
+        seen += first < 0xf0 ? 1 : 2;
+      }
     offsets[row + 1] = end;
   }
   kernels.viewsOfOffsets(
     copyIn(new Uint8Array(offsets.buffer), arena),
-    copyIn(bytes.subarray(0, end), arena),
-    end,
-    values.length,
+    copyIn(bytes, arena),
+    bytes.length,
+    texts.length,
     out,
   );
 }
@@ -113,35 +118,35 @@ function writeTexts(values: readonly unknown[], out: number, arena: Arena): void
 function decodeList(values: readonly unknown[], kind: Kind, arena: Arena): Vector {
   const count = values.length;
   const buffer = new Workspace(arena, count).buffer(laneOf(KIND_TYPES[kind]));
-  if (kind !== 'string' && kind !== 'object' && kind !== 'integer' && kind !== 'fraction')
+  if (kind === 'long integer' || kind === 'huge integer' || kind === 'date' || kind === 'bytes')
     return buffer.fill(count, (row) => {
-      const value = values[row] as boolean | number | bigint | Date | Uint8Array | null;
+      const value = (values[row] ?? null) as number | bigint | Date | Uint8Array | null;
       return value instanceof Date
         ? BigInt(value.getTime()) * 1000n
         : typeof value === 'number'
           ? BigInt(value)
           : value;
     });
-  const { data, validity } = buffer;
-  if (buffer.lane === Lane.Text)
-    writeTexts(kind === 'object' ? values.map((value) => value && jsonOf(value)) : values, data, arena);
+  const { data, validity, lane } = buffer;
+  if (lane === Lane.Text)
+    writeTexts((kind === 'object' ? values.map((value) => value && jsonOf(value)) : values) as string[], data, arena);
   const { u8, f64 } = heap;
-  for (let row = 0; row < count; row++) u8[validity + row] = Number(values[row] !== null);
-  if (buffer.lane !== Lane.Text) for (let row = 0; row < count; row++) f64[data / 8 + row] = Number(values[row]);
+  for (let row = 0; row < count; row++) {
+    const value = values[row] ?? null;
+    u8[validity + row] = value === null ? 0 : 1;
+    if (lane === Lane.Bool) u8[data + row] = value === true ? 1 : 0;
+    else if (lane !== Lane.Text) f64[data / 8 + row] = typeof value === 'number' ? value : Number(value);
+  }
   if (kind === 'integer') kernels.floatsToInts(data, 0, count, data);
-  return buffer.vector(values.includes(null) ? validity : 0);
+  return buffer.vector(kernels.countSet(validity, count) < count ? validity : 0);
 }
 
-function listColumn(name: string, length: number, valueAt: (row: number) => unknown): JsColumn {
-  const kind = commonKind(name, length, valueAt);
+function listColumn(name: string, values: readonly unknown[]): JsColumn {
+  const kind = commonKind(name, values);
   return {
     name,
     type: KIND_TYPES[kind],
-    decode(start, count, arena) {
-      const values = [];
-      for (let row = start; row < start + count; row++) values.push(valueAt(row) ?? null);
-      return decodeList(values, kind, arena);
-    },
+    decode: (start, count, arena) => decodeList(values.slice(start, start + count), kind, arena),
   };
 }
 
@@ -165,18 +170,26 @@ function typedColumn(name: string, array: TypedArray): JsColumn {
 }
 
 function columnsOfRows(rows: readonly unknown[]): JsColumn[] {
-  const keys = new Set<string>();
-  for (const [i, row] of rows.entries()) {
+  const columns = new Map<string, unknown[]>();
+  const valuesOf = (key: string): unknown[] => {
+    const values = columns.get(key) ?? new Array<unknown>(rows.length);
+    if (columns.set(key, values).size <= MAX_COLUMNS) return values;
+    throw new PleatError(SqlState.programLimitExceeded, `the rows have more than ${MAX_COLUMNS} keys`);
+  };
+  // Rows tend to have the keys of the row before, in the same order.
+  const recent: { readonly key: string; readonly values: unknown[] }[] = [];
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i] as Readonly<Record<string, unknown>> | null;
     if (typeof row !== 'object' || row === null || Array.isArray(row)) throw invalid(`row ${i} is not an object`);
-    for (const key of Object.keys(row)) keys.add(key);
-    if (keys.size > MAX_COLUMNS)
-      throw new PleatError(SqlState.programLimitExceeded, `the rows have more than ${MAX_COLUMNS} keys`);
+    let position = 0;
+    for (const key in row) {
+      let column = recent[position];
+      if (column?.key !== key) recent[position] = column = { key, values: valuesOf(key) };
+      column.values[i] = row[key];
+      position++;
+    }
   }
-  const objects = rows as readonly Readonly<Record<string, unknown>>[];
-  // A row that lacks `constructor` must not lend its prototype's.
-  const valueOf = (key: string) => (row: number) =>
-    key in Object.prototype && !Object.hasOwn(objects[row] ?? {}, key) ? null : objects[row]?.[key];
-  return [...keys].map((key) => listColumn(key, rows.length, valueOf(key)));
+  return [...columns].map(([key, values]) => listColumn(key, values));
 }
 
 function columnsOfObject(data: object): { columns: JsColumn[]; length: number } {
@@ -187,7 +200,7 @@ function columnsOfObject(data: object): { columns: JsColumn[]; length: number } 
       throw invalid(`the column ${quoted(name)} is neither an array nor a typed array`);
     if (values.length !== length)
       throw invalid(`the column ${quoted(name)} has ${values.length} values, but the first has ${length}`);
-    return Array.isArray(values) ? listColumn(name, length, (row) => values[row]) : typedColumn(name, values);
+    return Array.isArray(values) ? listColumn(name, values) : typedColumn(name, values);
   });
   return { columns, length };
 }

@@ -1,5 +1,5 @@
 import { BudgetField } from './assembly/abi.js';
-import { kernels, readI64, reclaimers, writeI64 } from './runtime.js';
+import { kernels, readU32, reclaimers, writeI64, writeU32 } from './runtime.js';
 
 /** A request this large fails in the allocator, where a larger one would wrap. */
 const TOO_MANY_BYTES = 0xffff_ffff;
@@ -18,7 +18,7 @@ export class MemoryBudget {
   }
 
   get used(): number {
-    return Number(readI64(this.address + BudgetField.Used));
+    return readU32(this.address + BudgetField.Used + 4) * 2 ** 32 + readU32(this.address + BudgetField.Used);
   }
 
   get limit(): number {
@@ -34,7 +34,9 @@ export class MemoryBudget {
   }
 
   set evictable(bytes: number) {
-    writeI64(this.address + BudgetField.Evictable, BigInt((this.evictableBytes = bytes)));
+    this.evictableBytes = bytes;
+    writeU32(this.address + BudgetField.Evictable, bytes);
+    writeU32(this.address + BudgetField.Evictable + 4, bytes / 2 ** 32);
   }
 
   /** `evict` is called, even from within a kernel, when an allocation on this thread would pass the limit. */

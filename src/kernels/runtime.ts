@@ -75,7 +75,10 @@ function createMemory(maximum = MOST_PAGES): WebAssembly.Memory {
 }
 
 async function loadRuntime(): Promise<SharedRuntime> {
-  const module = await WebAssembly.compile(Uint8Array.from(atob(BINARY), (byte) => byte.charCodeAt(0)));
+  const text = atob(BINARY);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  const module = await WebAssembly.compile(bytes);
   return { module, memory: createMemory() };
 }
 

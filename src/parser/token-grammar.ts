@@ -16,6 +16,7 @@ import {
 import { PleatError, type Position, quoted, SqlState, unsupported } from '../types/errors.js';
 import { didYouMean } from '../types/names.js';
 import type { Name } from './ast.js';
+import { LAZY_LOOKAHEAD } from './lazy-lookahead.js';
 import {
   Comma,
   Dot,
@@ -80,7 +81,12 @@ export abstract class TokenGrammar extends EmbeddedActionsParser {
   protected depth = 0;
 
   constructor() {
-    super(VOCABULARY, { maxLookahead: 1, skipValidations: true, errorMessageProvider: MESSAGES });
+    super(VOCABULARY, {
+      maxLookahead: 1,
+      lookaheadStrategy: LAZY_LOOKAHEAD,
+      skipValidations: true,
+      errorMessageProvider: MESSAGES,
+    });
   }
 
   protected at(token: IToken): Position {

@@ -106,6 +106,15 @@ export class BufferPool {
     return frame.address;
   }
 
+  /** The address, good until anything is allocated. A block that is in memory is not even counted as used. */
+  glance(block: Block): number {
+    const { address } = this.frameOf(block);
+    if (address) return address;
+    const loaded = this.pin(block);
+    this.unpin(block);
+    return loaded;
+  }
+
   unpin(block: Block): void {
     const frame = this.frameOf(block);
     if (--frame.pins === 0) this.review(frame);

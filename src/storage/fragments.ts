@@ -15,19 +15,32 @@ export function segmentBytes(segment: number): number {
   return readU32(segment + SegmentField.Bytes) + readU32(segment + SegmentField.ByteCapacity);
 }
 
-function factsOf(segment: number): SegmentFacts {
+const SLAB_SKETCHES = 32;
+let slab = new Uint8Array();
+
+/** Every small insert makes some, and a buffer for each would cost more than the rest of it. A table has one open group, so few slabs stay. */
+function passingSketch(source: Uint8Array): Uint8Array {
+  if (slab.length === 0) slab = new Uint8Array(SLAB_SKETCHES * SKETCH_REGISTERS);
+  const sketch = slab.subarray(0, SKETCH_REGISTERS);
+  slab = slab.subarray(SKETCH_REGISTERS);
+  sketch.set(source);
+  return sketch;
+}
+
+function factsOf(segment: number, isPassing = false): SegmentFacts {
+  const sketch = bytesAt(segment + SegmentField.Sketch, SKETCH_REGISTERS);
   return {
     min: readI64(segment + SegmentField.Min),
     max: readI64(segment + SegmentField.Max),
     hasNulls: readU32(segment + SegmentField.HasNulls) !== 0,
-    sketch: bytesAt(segment + SegmentField.Sketch, SKETCH_REGISTERS).slice(),
+    sketch: isPassing ? passingSketch(sketch) : sketch.slice(),
   };
 }
 
 /** Hands a fragment's segments to the pool. Those that it has extended in place in `previous`, which is pinned, stay. */
 export function adoptFragment(fragment: Fragment, arena: Arena, pins: Pins, previous?: RowGroup): RowGroup {
   const segments = fragment.segments.map((address, column) => {
-    const { min, max, hasNulls, sketch } = factsOf(address);
+    const { min, max, hasNulls, sketch } = factsOf(address, fragment.open);
     let block = previous?.segments[column]?.block;
     if (block && pins.pin(block) === address) pins.pool.setCopy(block, undefined);
     else block = pins.adopt(arena, address, segmentBytes(address));

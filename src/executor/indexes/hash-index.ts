@@ -4,7 +4,7 @@
 import type { Arena } from '../../kernels/arena.js';
 import type { Lane } from '../../kernels/assembly/abi.js';
 import { laneOf } from '../../kernels/lanes.js';
-import { heap, kernels } from '../../kernels/runtime.js';
+import { heap, kernels, readU32 } from '../../kernels/runtime.js';
 import { Workspace } from '../../kernels/vector.js';
 import type { Block, Pins } from '../../storage/buffer-pool.js';
 import { SegmentReader } from '../../storage/segment-reader.js';
@@ -107,10 +107,16 @@ export function indexSearch(
   return (group) => {
     const block = group.indexBlocks?.get(index);
     if (!block) return undefined;
-    const count = pins.briefly((own) =>
-      kernels.searchHashIndex(own.pin(block), bucketBits(group), encoder.hashes, keys.length, MOST_CANDIDATES, found),
+    const count = kernels.searchHashIndex(
+      pins.pool.glance(block),
+      bucketBits(group),
+      encoder.hashes,
+      keys.length,
+      MOST_CANDIDATES,
+      found,
     );
     if (count === MOST_CANDIDATES) return undefined;
-    return count === 0 ? [] : [...new Set(heap.u32.subarray(found >>> 2, (found >>> 2) + count))].sort((a, b) => a - b);
+    if (count <= 1) return count === 0 ? [] : [readU32(found)];
+    return [...new Set(heap.u32.subarray(found >>> 2, (found >>> 2) + count))].sort((a, b) => a - b);
   };
 }

@@ -14,8 +14,8 @@ import { gather } from '../gather.js';
 import { indexSearch } from '../indexes/hash-index.js';
 import { planScan, type ScanPlan, spansOfFragments, stretchesOfTable } from './plan-scan.js';
 import type { ColumnKeyFilter } from './scan-filters.js';
-import type { TableSourceSpec } from './table-source.js';
-import { tableWaves } from './table-waves.js';
+import type { GroupSpan, TableSourceSpec } from './table-source.js';
+import { pinAtOnce, tableWaves } from './table-waves.js';
 
 const EVERY_INTEGER = { lowest: -(2n ** 63n), highest: 2n ** 63n - 1n };
 
@@ -49,14 +49,29 @@ async function readTable(node: Scan, source: TableScan, execution: Execution, ar
     zones,
     lookUp && indexSearch(table, lookUp.index, lookUp.keys, pins, arena),
   );
-  const skipped = table.rowGroups.length - new Set(stretches.map(({ group }) => group)).size;
+  const skipped = execution.isProfiled ? table.rowGroups.length - new Set(stretches.map(({ group }) => group)).size : 0;
   if (lookUp) execution.note(node, `index ${lookUp.index.name}`);
   else if (skipped > 0) execution.note(node, `skipped ${skipped} of ${table.rowGroups.length} row groups`);
-  async function* waves(): AsyncGenerator<TableSourceSpec> {
-    for await (const spans of tableWaves(source, stretches, execution.resources))
-      yield { kind: 'table', node: node.id, outputs: node.outputs, spans, columns, ...filters };
-  }
-  return { kind: 'waves', waves: waves() };
+  const specOf = (spans: readonly GroupSpan[]): TableSourceSpec => ({
+    kind: 'table',
+    node: node.id,
+    outputs: node.outputs,
+    spans,
+    columns,
+    ...filters,
+  });
+  const spans = pinAtOnce(source, stretches, pins, arena);
+  return spans
+    ? specOf(spans)
+    : { kind: 'waves', waves: specsOf(tableWaves(source, stretches, execution.resources), specOf) };
+}
+
+/** At the top level, because V8 makes a new prototype for every generator function that it meets. */
+async function* specsOf(
+  waves: AsyncIterable<GroupSpan[]>,
+  specOf: (spans: GroupSpan[]) => TableSourceSpec,
+): AsyncGenerator<TableSourceSpec> {
+  for await (const spans of waves) yield specOf(spans);
 }
 
 /** A shared plan runs when it is first read. */

@@ -1,4 +1,5 @@
 // A table is pinned a few row groups at a time, so that the rest of it can be evicted.
+import type { Arena } from '../../kernels/arena.js';
 import { ROW_ID, type Scan } from '../../planner/plan.js';
 import type { Pins } from '../../storage/buffer-pool.js';
 import { defined } from '../../types/errors.js';
@@ -7,6 +8,8 @@ import type { Stretch } from './plan-scan.js';
 import type { GroupSpan } from './table-source.js';
 
 const MEMORY_SHARE = 1 / 8;
+const MOST_AT_ONCE = 2;
+const AT_ONCE_SHARE = 1 / 256;
 /** What a wave reads from a file starts small and doubles, since a LIMIT may need no more. */
 const FIRST_READ_BYTES = 2 ** 21;
 
@@ -19,6 +22,20 @@ export function pinSpan({ table, columns }: Scan, { group, first, count }: Stret
     segments: columns.map(({ index }) => (index === ROW_ID ? 0 : pins.pin(defined(segments[index]).block))),
     deleted: deleted ? pins.pin(deleted.bitmap) : 0,
   };
+}
+
+/** Undefined unless the scan is too small to be worth any waves. The pins last as long as `arena`. */
+export function pinAtOnce(scan: Scan, stretches: readonly Stretch[], all: Pins, arena: Arena): GroupSpan[] | undefined {
+  if (stretches.length > MOST_AT_ONCE) return undefined;
+  let bytes = 0;
+  for (const { group } of stretches)
+    for (const { index } of scan.columns) bytes += scan.table.rowGroups[group]?.segments[index]?.block.bytes ?? 0;
+  if (bytes > all.pool.budget.limit * AT_ONCE_SHARE) return undefined;
+  const pins = all.child();
+  arena.onReset(() => {
+    pins.release();
+  });
+  return stretches.map((stretch) => pinSpan(scan, stretch, pins));
 }
 
 function* pinWave(

@@ -6,6 +6,10 @@ import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
 import { typeName } from '../types/sql-type.js';
 import { tryView } from './bind-view.js';
+import { definitionsOf } from './catalog-sql.js';
+import { AGGREGATE_FUNCTIONS } from './functions/aggregate-functions.js';
+import { SCALAR_FUNCTIONS } from './functions/scalar-functions.js';
+import { WINDOW_FUNCTIONS } from './functions/window-functions.js';
 import { type Cell, listing } from './listing.js';
 import type { Binding, NamedRelation } from './scope.js';
 
@@ -51,6 +55,24 @@ function constraintsOf({
     ...foreignKeys.map((key) => ({ ...key, type: 'FOREIGN KEY' })),
     ...checks.map(({ name }) => ({ name, type: 'CHECK', columns: [] })),
   ];
+}
+
+function routines(): Cell[][] {
+  const kinds = {
+    SCALAR: Object.values(SCALAR_FUNCTIONS).flat(),
+    AGGREGATE: AGGREGATE_FUNCTIONS,
+    WINDOW: WINDOW_FUNCTIONS,
+  };
+  return Object.entries(kinds).flatMap(([kind, definitions]) =>
+    definitions.flatMap(({ names, forms, summary }) =>
+      names.map((name) => [
+        name,
+        kind,
+        [...new Set(forms.map(({ usage }) => `${name}(${usage})`))].join(', '),
+        summary,
+      ]),
+    ),
+  );
 }
 
 const VIEWS: Readonly<
@@ -106,6 +128,16 @@ const VIEWS: Readonly<
             key.onDelete.toUpperCase(),
           ]),
       ),
+  ],
+  routines: ['routine_name routine_type usage summary', routines],
+  definitions: [
+    'table_name object_type definition',
+    (catalog, binding) => definitionsOf(catalog, binding, false).map(({ owner, kind, sql }) => [owner, kind, sql]),
+  ],
+  dump_steps: [
+    'table_name object_type statement rows_query',
+    (catalog, binding) =>
+      definitionsOf(catalog, binding, true).map(({ owner, kind, sql, rows }) => [owner, kind, sql, rows ?? null]),
   ],
   gpu_columns: [
     `${TABLE} column_name #resident_segments #segments #bytes adapter`,

@@ -1,34 +1,40 @@
 #!/usr/bin/env node
-// The `pleat` command. It exits with 0, with 1 if a statement or a test fails, and with 2 for wrong usage.
+// The `pleat` command. It exits with 0, 1 if a statement or a test fails, 2 for wrong usage, and 130 on Ctrl-C.
 import { availableParallelism } from 'node:os';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { connect } from '../index.js';
 import { addAdviseCommand } from './advise-command.js';
-import { EXACT_VALUES } from './cells.js';
 import { FORMATS } from './formats.js';
-import { type OutputOptions, printError, printResult } from './output.js';
-import { showProgress } from './progress.js';
+import { interruptibly } from './interrupt.js';
+import { printError } from './output.js';
 import { readText } from './read-text.js';
 import { runRepl } from './repl.js';
+import { runScript } from './shell/run-script.js';
+import { Shell, type ShellOptions } from './shell/shell.js';
 import { runTestFiles } from './sqllogictest/run-files.js';
 
-/** The scripts of -c and -f, in the order given. */
-const scripts: (() => Promise<string>)[] = [];
+const INTERRUPTED = 130;
 
-async function runSql(
-  file: string | undefined,
-  output: OutputOptions & { interactive?: boolean; readOnly?: boolean },
-): Promise<void> {
-  const db = await connect(file, { ...EXACT_VALUES, readOnly: output.readOnly });
-  const isInteractive = output.interactive ?? (scripts.length === 0 && process.stdin.isTTY);
-  if (scripts.length === 0 && !isInteractive) scripts.push(() => readText('-'));
+/** The scripts of -c and -f, in the order given. */
+const scripts: ({ sql: string } | { path: string })[] = [];
+
+async function runSql(file: string | undefined, options: ShellOptions & { interactive?: boolean }): Promise<void> {
+  const shell = await Shell.start(file, options);
+  const isInteractive = options.interactive ?? (scripts.length === 0 && process.stdin.isTTY);
+  if (scripts.length === 0 && !isInteractive) scripts.push({ path: '-' });
   try {
-    for (const read of scripts)
-      await db.exec(await read(), { onProgress: showProgress, onResult: (result) => printResult(result, output) });
-    if (isInteractive) await runRepl(db, output);
+    for (const script of scripts) {
+      const text = 'sql' in script ? script.sql : await readText(script.path);
+      const files = 'path' in script && script.path !== '-' ? [script.path] : [];
+      await interruptibly(async (signal) => {
+        signal.addEventListener('abort', () => (process.exitCode = INTERRUPTED));
+        await runScript(shell, text, signal, files);
+      });
+      if (shell.hasQuit || process.exitCode === INTERRUPTED) return;
+    }
+    if (isInteractive) await runRepl(shell, manifest.version);
   } finally {
-    await db.close();
+    await shell.db.close();
   }
 }
 
@@ -50,8 +56,8 @@ const program = new Command('pleat')
   .enablePositionalOptions()
   .showHelpAfterError('Run with --help for the options.')
   .argument('[file]', 'the database file; without one, the database is in memory')
-  .option('-c, --command <sql>', 'run SQL; may be repeated', (sql) => scripts.push(() => Promise.resolve(sql)))
-  .option('-f, --file <script>', 'run a file of SQL; may be repeated', (path) => scripts.push(() => readText(path)))
+  .option('-c, --command <sql>', 'run SQL or dot commands; may be repeated', (sql) => scripts.push({ sql }))
+  .option('-f, --file <script>', 'run a file of SQL; may be repeated', (path) => scripts.push({ path }))
   .option('--read-only', 'refuse every write')
   .option('-i, --interactive', 'open the REPL after -c and -f')
   .addOption(new Option('--format <name>', 'how to print results').choices(Object.keys(FORMATS)).default('table'))
@@ -86,5 +92,5 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (!(error instanceof CommanderError)) printError(error);
-  process.exitCode = error instanceof CommanderError ? error.exitCode && 2 : 1;
+  process.exitCode ??= error instanceof CommanderError ? error.exitCode && 2 : 1;
 }

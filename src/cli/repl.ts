@@ -1,74 +1,78 @@
+// The REPL: it reads an entry, runs it, and goes on after a failure.
 import { createInterface } from 'node:readline';
-import type { Connection } from '../index.js';
-import { isCompleteInput } from '../parser/lexer.js';
-import { plural } from '../types/display.js';
-import { type FormatName, FORMATS } from './formats.js';
-import { type OutputOptions, printError, printResult } from './output.js';
-import { showProgress } from './progress.js';
+import { isCapable, sizeOf } from './display/style.js';
+import { wrap } from './display/text-width.js';
+import { complete } from './editor/completion.js';
+import { Editor } from './editor/editor.js';
+import { History } from './editor/history.js';
+import { Keyboard } from './editor/keyboard.js';
+import { CONTINUATION, PROMPT } from './editor/screen.js';
+import { interruptibly } from './interrupt.js';
+import { printError, printNote } from './output.js';
+import { runScript } from './shell/run-script.js';
+import { isComplete } from './shell/scan-input.js';
+import type { Shell } from './shell/shell.js';
 
-const PROMPT = 'pleat> ';
-const CONTINUATION = '  ...> ';
-const HELP = `End a statement with a semicolon. Ctrl-C cancels it, and Ctrl-D leaves.
-.mode FORMAT   print results as ${Object.keys(FORMATS).join(', ')}
-.help          show this
-.quit          leave
-`;
+/** What people try before they have read about the dot. */
+function withDot(entry: string): string {
+  if (/^\s*(quit|exit|\\q)\s*;?\s*$/i.test(entry)) return '.quit';
+  return /^\s*(help|\\?\?)\s*;?\s*$/i.test(entry) ? '.help' : entry;
+}
 
-async function runInput(db: Connection, sql: string, output: OutputOptions, signal: AbortSignal): Promise<void> {
-  let started = performance.now();
-  await db.exec(sql, {
-    signal,
-    onProgress: showProgress,
-    async onResult(result) {
-      const time = `${(performance.now() - started).toFixed(1)} ms`;
-      await printResult(result, output, signal);
-      const hasCount = result.columns.length > 0 || result.rowCount > 0;
-      process.stderr.write(`${hasCount ? plural(result.rowCount, 'row') : 'Done'} in ${time}\n`);
-      started = performance.now();
-    },
+function isReady(entry: string): boolean {
+  return isComplete(withDot(entry));
+}
+
+async function runEntry(shell: Shell, entry: string, keyboard?: Keyboard): Promise<void> {
+  await interruptibly(async (signal, abort) => {
+    if (keyboard) keyboard.onInterrupt = abort;
+    await runScript(shell, withDot(entry), signal).catch(printError);
+    if (keyboard) keyboard.onInterrupt = undefined;
   });
 }
 
-export async function runRepl(db: Connection, given: OutputOptions): Promise<void> {
-  const terminal = createInterface({ input: process.stdin, output: process.stderr, prompt: PROMPT });
-  let output = given;
-  let pending = '';
-  let running: AbortController | undefined;
-  // Lines that were typed or pasted before a Ctrl-C never run.
-  let [received, handled, cancelled] = [0, 0, 0];
-  terminal.on('line', () => received++);
-  const prompt = (): void => {
-    terminal.setPrompt(pending === '' ? PROMPT : CONTINUATION);
-    terminal.prompt();
-  };
-  terminal.on('SIGINT', () => {
-    cancelled = received;
-    running?.abort();
-    if (running) return;
-    pending = '';
-    terminal.write(null, { ctrl: true, name: 'e' });
-    terminal.write(null, { ctrl: true, name: 'u' });
-    process.stderr.write('^C\n');
-    prompt();
+async function readWithEditor(shell: Shell): Promise<void> {
+  const history = new History();
+  const keyboard = new Keyboard();
+  const editor = new Editor(keyboard, history, {
+    isComplete: isReady,
+    complete: (text, cursor) => complete(shell, text, cursor),
   });
-
-  process.stderr.write('Pleat, in memory. Type .help for help.\n');
-  prompt();
-  for await (const line of terminal) {
-    if (++handled <= cancelled) continue;
-    const [command = '', argument = ''] = line.trim().split(/\s+/);
-    if (pending === '' && /^\.[a-z]/i.test(command)) {
-      if (command === '.quit' || command === '.exit') break;
-      if (command === '.mode' && Object.hasOwn(FORMATS, argument))
-        output = { ...output, format: argument as FormatName };
-      else process.stderr.write(HELP);
-    } else if (isCompleteInput((pending += `${line}\n`))) {
-      running = new AbortController();
-      await runInput(db, pending, output, running.signal).catch(printError);
-      [pending, running] = ['', undefined];
-    }
-    prompt();
+  try {
+    for (let entry; !shell.hasQuit && (entry = await editor.read()) !== undefined;)
+      await runEntry(shell, entry, keyboard);
+  } finally {
+    keyboard.close();
   }
-  terminal.close();
-  if (pending !== '') process.stderr.write('\nThe last statement has no semicolon, so it was not run.\n');
+}
+
+/** For a pipe, and for a terminal that cannot move its cursor. */
+async function readLines(shell: Shell): Promise<void> {
+  const lines = createInterface({ input: process.stdin, terminal: false });
+  let pending = '';
+  const dropPending = (): void => {
+    if (pending === '' || !isReady(pending)) process.stderr.write(`\n${PROMPT}`);
+    pending = '';
+  };
+  if (process.stdin.isTTY) process.on('SIGINT', dropPending);
+  process.stderr.write(PROMPT);
+  for await (const line of lines) {
+    if (isReady((pending += `${line}\n`))) {
+      await runEntry(shell, pending);
+      pending = '';
+    }
+    if (shell.hasQuit) break;
+    process.stderr.write(pending === '' ? PROMPT : CONTINUATION);
+  }
+  lines.close();
+  process.off('SIGINT', dropPending);
+  if (!shell.hasQuit) process.stderr.write('\n');
+  if (pending !== '') printNote('The last statement has no semicolon, so it was not run.');
+}
+
+export async function runRepl(shell: Shell, version: string): Promise<void> {
+  shell.timer ??= true;
+  wrap(`Pleat ${version}, ${shell.place}. Type .help for help.`, sizeOf(process.stderr).width).forEach(printNote);
+  await (process.stdin.isTTY && isCapable(process.stderr) ? readWithEditor(shell) : readLines(shell));
+  if (await shell.isInTransaction()) printNote('The open transaction was rolled back.');
 }

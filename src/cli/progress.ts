@@ -35,7 +35,8 @@ function draw(): void {
   const width = Math.max(SHUTTLE_WIDTH + 1, Math.min(BAR_WIDTH, room - 25));
   const bar = barOf(step?.fraction, Math.floor((now - started) / FRAME_MS), width);
   const share = step ? ` ${Math.floor(step.fraction * 100)}%` : '';
-  const text = `${visible(step?.operation ?? 'Running')} ${bar}${share} ${((now - started) / 1000).toFixed(1)} s`;
+  const label = !step || step.operation === 'query' ? 'Running' : visible(step.operation);
+  const text = `${label} ${bar}${share} ${((now - started) / 1000).toFixed(1)} s`;
   process.stderr.write(`\r${cut(text, room)}\x1b[K`);
   [isShown, work.drawn] = [true, now];
 }

@@ -21,7 +21,7 @@ interface Column {
 
 /** A rule and two spaces. */
 const FRAME = 3;
-const LEAST_TEXT_WIDTH = 16;
+const LEAST_TEXT_WIDTH = 12;
 
 /** Fills up the fractions with spaces, so that the decimal points stand under each other. */
 function alignPoints(cells: readonly (string | null)[]): (string | null)[] {

@@ -20,7 +20,7 @@ export interface Completion {
 const STATEMENTS = [
   ...['SELECT', 'FROM', 'WITH', 'CREATE', 'INSERT', 'UPDATE', 'DELETE', 'DESCRIBE', 'SUMMARIZE', 'EXPLAIN', 'COPY'],
   ...['ALTER', 'DROP', 'BEGIN', 'COMMIT', 'ROLLBACK', 'SET', 'RESET', 'SHOW', 'VALUES', 'TRUNCATE', 'REPLACE'],
-  ...['REINDEX', 'CHECKPOINT', 'LOAD', 'UNLOAD'],
+  ...['REINDEX', 'CHECKPOINT', 'SAVEPOINT', 'RELEASE', 'LOAD', 'UNLOAD'],
 ];
 const TABLE_FUNCTIONS = [
   'range',

@@ -39,6 +39,8 @@ export async function runScript(
 ): Promise<void> {
   const runFile = async (path: string): Promise<void> => {
     if (files.length >= DEEPEST_READ) throw new Error(`scripts read each other more than ${DEEPEST_READ} deep`);
+    if (process.stdin.isTTY && ['-', '/dev/stdin'].includes(path))
+      throw new Error('cannot read standard input: it is a terminal, and no pipe or file');
     await runScript(shell, await readText(path), signal, [...files, path]);
   };
   for (const piece of piecesOf(text)) {

@@ -82,7 +82,12 @@ export class Shell {
 
   /** At least one, which has the columns. */
   async *batchesOf(sql: string, signal: AbortSignal): AsyncGenerator<Result> {
-    yield await this.db.query(sql, [], { signal, onProgress: showProgress });
+    const options = { signal, onProgress: showProgress };
+    // A stream first reads a file through to be sure of its types, which is too slow for a mere look at it.
+    const isLook =
+      /\b(from|join)\s*'|\bread_\w+\s*\(/i.test(sql) && (this.format === 'table' || /\blimit\b/i.test(sql));
+    if (isLook) yield await this.db.query(sql, [], options);
+    else yield* this.db.stream(sql, [], options);
   }
 
   /** Runs one statement and prints its result. */

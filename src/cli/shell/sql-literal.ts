@@ -7,14 +7,17 @@ import { cellText, isNumberColumn } from '../cells.js';
 /** A decimal literal of no more characters converts to a double without a second rounding. */
 const SAFE_DIGITS = 15;
 
-/** Control characters are spelled out, so that a row keeps to its line and no terminal or editor changes it. */
+/**
+ * Control characters are spelled out, so that a row keeps to its line and no terminal or editor changes it. NUL stays
+ * as it is, since `chr` refuses it.
+ */
 function textLiteral(text: string): string {
   if (visible(text) === text) return quoteString(text);
   let escape = '\\';
   for (let code = 0xa7; text.includes(escape) || visible(escape) !== escape; code++)
     escape = String.fromCodePoint(code);
   const marks = [...new Set(text)]
-    .filter((character) => visible(character) !== character)
+    .filter((character) => visible(character) !== character && character !== '\0')
     .map((control) => [control, escape + visible(control).slice(1)] as const);
   const marked = marks.reduce((rest, [control, mark]) => rest.replaceAll(control, mark), text);
   return marks.reduce(

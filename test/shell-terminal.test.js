@@ -66,7 +66,7 @@ test('a paste runs only on Enter, and keeps its tabs', async (context) => {
 
 test('long work shows its progress, and Ctrl-C cancels it and what was typed ahead', async (context) => {
   const session = await repl(context, 'CREATE TABLE t AS SELECT 7 AS kept');
-  await session.type(`${ENDLESS}\rDROP TABLE t;\r`, /Running [█░]{30}/);
+  await session.type(`${ENDLESS}\rDROP TABLE t;\r`, /Running [█░]{30} \d+%/);
   await session.type(KEYS.ctrlC, /Error 57014[^]*pleat> $/);
   await session.type(`SELECT 'unfinished\r${KEYS.ctrlC}BEGIN; FROM t;\r`, /│ +7 │[^]*pleat> $/);
   expect(await session.end(KEYS.ctrlD)).toEqual({ status: 0, text: expect.stringContaining('was rolled back') });
@@ -95,6 +95,18 @@ test.for([24, 50, 120])('tables and charts fit %i columns', async (width, contex
   expect(box.slice(4, -1).map((line) => line.split('│')[1].trim())).toEqual([...ids(0), '⋮', ...ids(9980)]);
   expect(text).toContain('40 of 10,000 rows');
   expect(text.includes('\\u001b[2J')).toBe(width > 24);
+});
+
+test('a result too large to take whole shows its ends, and a write is not repeated for that', async (context) => {
+  const commands = [
+    ...['.maxrows 2', 'FROM range(5000001) WHERE true', 'CREATE TABLE t (k BIGINT)'],
+    ...[`INSERT INTO t FROM range(100001) RETURNING ${Array(50).fill('abs(1)').join()}`, 'SELECT count(*) FROM t'],
+  ];
+  const { text } = await terminal(
+    context,
+    commands.flatMap((command) => ['-c', command]),
+  ).end();
+  expect(text).toMatch(/│ +0 │\n│ +⋮ │\n│ 5000000 │\n.*\n2 of 5,000,001 rows[^]*│ +100001 │/);
 });
 
 test('a dumb terminal gets no escape sequences', async (context) => {

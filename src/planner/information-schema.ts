@@ -143,12 +143,14 @@ const VIEWS: Readonly<
     `${TABLE} constraint_name column_name #ordinal_position referenced_table_name referenced_column_name unique_constraint_name update_rule delete_rule`,
     (catalog) =>
       catalog.tables.flatMap((parent) =>
-        catalog.referencesTo(parent.name).flatMap(({ child, key }) =>
-          key.columns.map((column, i) => [
-            ...[...PLACE, child.name, key.name, column, i + 1, parent.name, key.references[i] ?? null],
-            ...[keyOn(parent, key.references)?.name ?? null, key.onUpdate.toUpperCase(), key.onDelete.toUpperCase()],
-          ]),
-        ),
+        catalog
+          .referencesTo(parent.name)
+          .flatMap(({ child, key }) =>
+            key.columns.map((column, i) => [
+              ...[...PLACE, child.name, key.name, column, i + 1, parent.name, key.references[i] ?? null],
+              ...[keyOn(parent, key.references)?.name ?? null, key.onUpdate.toUpperCase(), key.onDelete.toUpperCase()],
+            ]),
+          ),
       ),
   ],
   gpu_columns: [

@@ -61,7 +61,7 @@ async function dumpRows(shell: Shell, insert: string, query: string, signal: Abo
     if (tuples.length > 0) await printLines(sqlLines(`${insert}\n  ${tuples.join(',\n  ')};`), signal);
     [tuples, characters] = [[], 0];
   };
-  for await (const batch of shell.batchesOf(query, signal)) {
+  for await (const batch of shell.db.stream(query, [], { signal })) {
     for (const row of batch.arrays()) {
       const tuple = `(${row.map((value, i) => sqlLiteral(value, defined(batch.columns[i]))).join(', ')})`;
       characters += tuple.length;

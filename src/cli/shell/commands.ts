@@ -51,10 +51,10 @@ async function help([topic]: readonly string[], { shell, signal }: Invocation): 
     .map(([name, { usage, summary }]) => [`${name} ${usage}`.trim(), summary]);
   if (topic !== undefined && entries.length === 0) {
     const functions = await shell.ask('SELECT routine_name, usage, summary FROM information_schema.routines', signal);
-    entries.push(...functions.filter(([name]) => name === foldName(topic)).map((row) => row.slice(1)));
+    const found = functions.find(([name]) => name === foldName(topic));
     const names = [...Object.keys(COMMANDS), ...functions.map(([name = '']) => name)];
-    if (entries.length === 0)
-      throw new Error(`there is no command or function ${quoted(topic)}${didYouMean(topic, names)}`);
+    if (!found) throw new Error(`there is no command or function ${quoted(topic)}${didYouMean(topic, names)}`);
+    entries.push(found.slice(1));
   }
   const margin = widest(entries.map(([usage = '']) => usage)) + 2;
   const lines = entries.flatMap(([usage = '', summary = '']) =>

@@ -7,7 +7,8 @@ import type { Fit, Format, Printer } from '../display/printer.js';
 import { painterOf, sizeOf } from '../display/style.js';
 import { type FormatName, FORMATS } from '../formats.js';
 import { printLines, printNote } from '../output.js';
-import { showProgress, withProgress } from '../progress.js';
+import { withProgress } from '../progress.js';
+import { resultBatches } from './result-batches.js';
 
 export interface ShellOptions {
   readonly format: FormatName;
@@ -80,16 +81,6 @@ export class Shell {
     return (await this.db.query(sql, [], { signal })).arrays() as string[][];
   }
 
-  /** At least one, which has the columns. */
-  async *batchesOf(sql: string, signal: AbortSignal): AsyncGenerator<Result> {
-    const options = { signal, onProgress: showProgress };
-    // A stream first reads a file through to be sure of its types, which is too slow for a mere look at it.
-    const isLook =
-      /\b(from|join)\s*'|\bread_\w+\s*\(/i.test(sql) && (this.format === 'table' || /\blimit\b/i.test(sql));
-    if (isLook) yield await this.db.query(sql, [], options);
-    else yield* this.db.stream(sql, [], options);
-  }
-
   /** Runs one statement and prints its result. */
   async run(sql: string, signal: AbortSignal): Promise<void> {
     const started = performance.now();
@@ -97,7 +88,7 @@ export class Shell {
     let rows = 0;
     const hasResult = await withProgress(async () => {
       let printer: Printer | undefined;
-      for await (const batch of this.batchesOf(sql, signal)) {
+      for await (const batch of resultBatches(this.db, sql, ['table', 'markdown'].includes(this.format), signal)) {
         rows += batch.rowCount;
         if (batch.columns.length === 0) continue;
         if (rows <= MOST_KEPT_ROWS) kept.push(batch);

@@ -6,7 +6,11 @@ const [WIDTH, HEIGHT, MARGIN] = [560, 378, 16];
 const [MOST_BARS, MOST_SERIES, LONGEST_LABEL] = [15, 6, 26];
 const SPARSE_POINTS = 50;
 
-const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4 });
+const numberText = (value) =>
+  value.toLocaleString('en', {
+    notation: Math.abs(value) < 1e5 ? 'standard' : 'compact',
+    maximumSignificantDigits: Math.abs(value) < 1e5 ? 5 : 3,
+  });
 const isTime = ({ type }) => /^(DATE|TIMESTAMP)/.test(type);
 const shortened = (text) => (text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text);
 const label = (x, y, text, anchor = 'start') => svg('text', { x, y, 'text-anchor': anchor }, text);
@@ -40,7 +44,7 @@ function drawBars(name, all) {
     return [
       label(left - 8, top + 12, shortened(key), 'end'),
       svg('rect', { class: 'series-0', x: start, y: top, width: end - start, height: 16, rx: 2 }),
-      label(end + 6, top + 12, compact.format(y)),
+      label(end + 6, top + 12, numberText(y)),
     ];
   });
   return picture(title, [label(MARGIN, 24, title), ...parts]);
@@ -72,7 +76,7 @@ function drawLines(name, axis, all) {
   const xText = isTime(axis) ? timeText : (value) => value.toLocaleString('en');
   const rules = ticksOf(y).flatMap((tick) => [
     svg('path', { class: 'rule', d: `M56 ${y.place(tick)}H${WIDTH - MARGIN}` }),
-    label(48, y.place(tick) + 4, compact.format(tick), 'end'),
+    label(48, y.place(tick) + 4, numberText(tick), 'end'),
   ]);
   const marks = [
     [x.least, 'start'],

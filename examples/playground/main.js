@@ -5,7 +5,7 @@ import { html } from './elements.js';
 import { READY_QUERIES, SAMPLE_TABLES } from './ready-queries.js';
 import { drawTable } from './table.js';
 
-const MOST_ROWS = 1000;
+const [MOST_ROWS, BATCH_ROWS] = [1000, 16_384];
 
 const page = Object.fromEntries(Array.from(document.querySelectorAll('[id]'), (node) => [node.id, node]));
 const counted = (count, noun) => `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
@@ -15,24 +15,26 @@ const opening = connect(undefined, { timestamps: 'string' }).then(async (db) => 
 });
 let running;
 
-/** EXPLAIN before a script would run the rest of it again. */
-async function planOf(db, sql, statements) {
-  if (statements > 1) return 'A plan is shown for a single query.';
+async function planOf(db, sql) {
   const result = await db.query(`EXPLAIN ${sql}`).catch(() => undefined);
   return result?.arrays().join('\n') ?? 'This statement has no plan.';
 }
 
 async function answer(sql, signal) {
   const db = await opening;
+  const isSingle = await db.prepare(sql).then(Boolean, () => false);
   const started = performance.now();
-  let [result, statements] = [undefined, 0];
-  await db.exec(sql, { signal, onResult: (last) => void ([result, statements] = [last, statements + 1]) });
+  // A single statement is streamed, so that its result may be of any size.
+  const batches = isSingle ? db.stream(sql, [], { signal, batchSize: BATCH_ROWS }) : [db.query(sql, [], { signal })];
+  let [first, count] = [undefined, 0];
+  for await (const batch of batches) [first, count] = [first ?? batch, count + batch.rowCount];
   const time = `${Math.round(performance.now() - started).toLocaleString('en')} ms`;
-  if (!result?.columns.length) return { status: `Done in ${time}; ${counted(result?.rowCount ?? 0, 'row')} changed` };
-  const rows = result.arrays().slice(0, MOST_ROWS);
-  const cut = rows.length < result.rowCount ? `; the first ${counted(rows.length, 'row')} are shown` : '';
-  const status = `${counted(result.rowCount, 'row')} in ${time}${cut}`;
-  return { status, columns: result.columns, rows, plan: await planOf(db, sql, statements) };
+  if (first.columns.length === 0) return { status: `Done in ${time}; ${counted(count, 'row')} changed` };
+  const rows = first.arrays().slice(0, MOST_ROWS);
+  const cut = rows.length < count ? `; the first ${counted(rows.length, 'row')} are shown` : '';
+  // EXPLAIN before a script would run the rest of it again.
+  const plan = isSingle ? await planOf(db, sql) : 'A plan is shown for a single query.';
+  return { status: `${counted(count, 'row')} in ${time}${cut}`, columns: first.columns, rows, plan };
 }
 
 function show({ status, error, columns, rows, plan }) {

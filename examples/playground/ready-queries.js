@@ -7,7 +7,7 @@ const GOODS =
 export const SAMPLE_TABLES = `
   CREATE TABLE basket AS
     SELECT DISTINCT tid, item
-    FROM (SELECT range / 8 AS tid, floor(${GOODS.length} * power(random(), 2))::INTEGER AS id FROM range(200000))
+    FROM (SELECT range / 60 AS tid, floor(${GOODS.length} * power(random(), 6))::INTEGER AS id FROM range(300000))
     JOIN (VALUES ${GOODS.map((name, id) => `(${id}, '${name}')`).join(', ')}) goods(id, item) USING (id);
 
   -- A flu wave, a quiet summer, and a ward that opens in October.
@@ -55,8 +55,8 @@ ORDER BY period_start`,
   {
     title: 'Twenty million rows',
     summary: 'On every core, while the page stays alive',
-    sql: `SELECT range % 360 AS degrees, round(avg(sin(radians(range))), 4) AS sine
+    sql: `SELECT range % 61 + range % 59 + range % 53 + range % 47 AS total, count(*) AS times
 FROM range(20000000)
-GROUP BY ALL ORDER BY degrees`,
+GROUP BY ALL ORDER BY total`,
   },
 ];

@@ -14,8 +14,9 @@ async function failureOf(action) {
   }
 }
 
+/** Only under the development server. Bundling the engine a second time would double the time of the build. */
 function inWorker(request) {
-  const worker = new Worker(new URL('./own-worker.js', import.meta.url), { type: 'module' });
+  const worker = new Worker('own-worker.js', { type: 'module' });
   worker.postMessage(request);
   return new Promise((resolve, reject) => {
     worker.onmessage = ({ data }) => resolve(data);

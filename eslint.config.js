@@ -10,8 +10,13 @@ export default typescript.config(
     rules: { eqeqeq: 'error', 'prefer-const': 'error', 'max-lines': ['error', 400] },
   },
   {
-    files: ['examples/playground/*.js', 'test/browser*.test.js', 'test/support/site/*.js'],
+    files: ['examples/playground/*.js', 'test/support/site/*.js'],
     languageOptions: { globals: globals.browser },
+  },
+  {
+    // Their functions run in a page, where test/support/site/main.js has set these.
+    files: ['test/browser/*.js'],
+    languageOptions: { globals: { ...globals.browser, pleat: false, rows: false, failureOf: false, inWorker: false } },
   },
   {
     files: ['src/**/*.ts'],

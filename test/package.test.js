@@ -15,7 +15,7 @@ const tool = (name) => join(ROOT, 'node_modules/.bin', name);
 
 let installed;
 beforeAll(async () => {
-  installed = await installPackage({ fromGit: process.env.PLEAT_INSTALL === 'git' });
+  installed = await installPackage({ fromGit: process.env.PLEAT_INSTALL === 'git', peers: ['kysely'] });
 }, 600_000);
 afterAll(() => installed?.remove());
 
@@ -98,9 +98,12 @@ test('it holds the build and nothing else, and publint has no complaint', async 
 });
 
 test('the types resolve, for Node and for bundlers', async () => {
-  const flags = ['--profile', 'esm-only', '--no-definitely-typed', '--format', 'ascii', '--entrypoints', ...ENTRIES];
-  const report = await run(installed.project, tool('attw'), installed.tarball, ...flags);
-  expect(report.match(/^(node16 \(from ESM\)|bundler): OK/gm)).toHaveLength(2 * ENTRIES.length);
+  const flags = ['--profile', 'esm-only', '--no-definitely-typed', '--format', 'json', '--entrypoints', ...ENTRIES];
+  const { analysis } = JSON.parse(await run(installed.project, tool('attw'), installed.tarball, ...flags));
+  expect(Object.keys(analysis.entrypoints)).toEqual(ENTRIES);
+  expect(analysis.problems.filter(({ resolutionKind }) => !['node10', 'node16-cjs'].includes(resolutionKind))).toEqual(
+    [],
+  );
 });
 
 test('a strict program compiles against every entry, with the declarations checked too', async () => {

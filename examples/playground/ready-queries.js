@@ -3,12 +3,18 @@
 const GOODS =
   `milk bread eggs bananas coffee butter cheese apples pasta tomatoes rice onions yoghurt tea chicken potatoes
   beer crisps flour sugar lemons salmon basil honey oats olives garlic wine chocolate lentils`.split(/\s+/);
+const KINDS = 'fresh local organic cheap Danish French Greek Irish fine plain mini bulk Swiss Dutch'.split(' ');
+
+const drawFrom = (names) => `floor(${names.length} * power(random(), 1.15))::INTEGER`;
+const tableOf = (names) => `(VALUES ${names.map((name, id) => `(${id}, '${name}')`).join(', ')})`;
 
 export const SAMPLE_TABLES = `
+  -- What 1,000 households bought in a year. The first goods and kinds are the popular ones.
   CREATE TABLE basket AS
-    SELECT DISTINCT tid, item
-    FROM (SELECT range / 60 AS tid, floor(${GOODS.length} * power(random(), 6))::INTEGER AS id FROM range(300000))
-    JOIN (VALUES ${GOODS.map((name, id) => `(${id}, '${name}')`).join(', ')}) goods(id, item) USING (id);
+    SELECT DISTINCT tid, kinds.name || ' ' || goods.name AS item
+    FROM (SELECT range / 300 AS tid, ${drawFrom(KINDS)} AS kind, ${drawFrom(GOODS)} AS good FROM range(300000))
+    JOIN ${tableOf(KINDS)} kinds(kind, name) USING (kind)
+    JOIN ${tableOf(GOODS)} goods(good, name) USING (good);
 
   -- A flu wave, a quiet summer, and a ward that opens in October.
   CREATE TABLE stays AS
@@ -23,7 +29,7 @@ export const READY_QUERIES = [
     summary: 'Join-project: the join is never built',
     sql: `SELECT a.item AS bought, b.item AS also, count(*) AS baskets
 FROM basket a JOIN basket b ON a.tid = b.tid AND a.item < b.item
-GROUP BY 1, 2 HAVING count(*) >= 1000
+GROUP BY 1, 2 HAVING count(*) >= 500
 ORDER BY baskets DESC`,
   },
   {

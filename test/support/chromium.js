@@ -15,10 +15,6 @@ export const CHROMIUM =
     .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
     .find((path) => existsSync(path));
 
-export function launchChromium() {
-  return chromium.launch({ executablePath: CHROMIUM, args: FLAGS });
-}
-
 /** With a profile, OPFS is on the disk and not in memory. */
 export function launchWithProfile(folder) {
   return chromium.launchPersistentContext(folder, { executablePath: CHROMIUM, args: FLAGS });

@@ -12,7 +12,6 @@ export const FIXTURES = {
     setUp: `CREATE TABLE orders (o_orderkey INTEGER, o_orderdate DATE, o_orderpriority TEXT);
       CREATE TABLE lineitem (l_orderkey INTEGER, l_commitdate DATE, l_receiptdate DATE)`,
   },
-  'docs/driver.md': { prepare: () => ({ sql: 'SELECT 1' }) },
   'docs/files.md': {
     setUp: "CREATE TABLE sales AS SELECT DATE '2025-01-02' AS day, 5 AS amount",
     async prepare(db) {

@@ -12,6 +12,9 @@ export const ISOLATION = {
 
 const ADDRESS = { host: '127.0.0.1', port: 0 };
 
+/** No configuration file is read, since Pleat must need none. */
+const settingsFor = (root) => ({ root, configFile: false, logLevel: 'error' });
+
 function served(server) {
   return { url: `http://127.0.0.1:${server.httpServer.address().port}/`, close: () => server.close() };
 }
@@ -23,14 +26,14 @@ export function copySite(source, project, name) {
   return root;
 }
 
-export async function buildSite(root, config = {}) {
-  await build({ root, logLevel: 'error', ...config });
+export async function buildSite(root, pages) {
+  await build({ ...settingsFor(root), build: { rollupOptions: { input: pages.map((page) => join(root, page)) } } });
 }
 
-export async function serveBuilt(root, headers, outDir = 'dist') {
-  return served(await preview({ root, logLevel: 'error', build: { outDir }, preview: { ...ADDRESS, headers } }));
+export async function serveBuilt(root, headers) {
+  return served(await preview({ ...settingsFor(root), preview: { ...ADDRESS, headers } }));
 }
 
 export async function serveSources(root, headers) {
-  return served(await (await createServer({ root, logLevel: 'error', server: { ...ADDRESS, headers } })).listen());
+  return served(await (await createServer({ ...settingsFor(root), server: { ...ADDRESS, headers } })).listen());
 }

@@ -3,12 +3,18 @@
 const GOODS =
   `milk bread eggs bananas coffee butter cheese apples pasta tomatoes rice onions yoghurt tea chicken potatoes
   beer crisps flour sugar lemons salmon basil honey oats olives garlic wine chocolate lentils`.split(/\s+/);
+const KINDS = 'fresh local organic cheap Danish French Greek Irish fine plain mini bulk Swiss Dutch'.split(' ');
+
+const drawFrom = (names) => `floor(${names.length} * power(random(), 1.15))::INTEGER`;
+const tableOf = (names) => `(VALUES ${names.map((name, id) => `(${id}, '${name}')`).join(', ')})`;
 
 export const SAMPLE_TABLES = `
+  -- What 1,000 households bought in a year. The first goods and kinds are the popular ones.
   CREATE TABLE basket AS
-    SELECT DISTINCT tid, item
-    FROM (SELECT range / 8 AS tid, floor(${GOODS.length} * power(random(), 2))::INTEGER AS id FROM range(200000))
-    JOIN (VALUES ${GOODS.map((name, id) => `(${id}, '${name}')`).join(', ')}) goods(id, item) USING (id);
+    SELECT DISTINCT tid, kinds.name || ' ' || goods.name AS item
+    FROM (SELECT range / 300 AS tid, ${drawFrom(KINDS)} AS kind, ${drawFrom(GOODS)} AS good FROM range(300000))
+    JOIN ${tableOf(KINDS)} kinds(kind, name) USING (kind)
+    JOIN ${tableOf(GOODS)} goods(good, name) USING (good);
 
   -- A flu wave, a quiet summer, and a ward that opens in October.
   CREATE TABLE stays AS
@@ -23,7 +29,7 @@ export const READY_QUERIES = [
     summary: 'Join-project: the join is never built',
     sql: `SELECT a.item AS bought, b.item AS also, count(*) AS baskets
 FROM basket a JOIN basket b ON a.tid = b.tid AND a.item < b.item
-GROUP BY 1, 2 HAVING count(*) >= 1000
+GROUP BY 1, 2 HAVING count(*) >= 500
 ORDER BY baskets DESC`,
   },
   {
@@ -55,8 +61,8 @@ ORDER BY period_start`,
   {
     title: 'Twenty million rows',
     summary: 'On every core, while the page stays alive',
-    sql: `SELECT range % 360 AS degrees, round(avg(sin(radians(range))), 4) AS sine
+    sql: `SELECT range % 61 + range % 59 + range % 53 + range % 47 AS total, count(*) AS times
 FROM range(20000000)
-GROUP BY ALL ORDER BY degrees`,
+GROUP BY ALL ORDER BY total`,
   },
 ];

@@ -3,9 +3,15 @@ import { type FileHandle, open, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { checkExpansion, type Files, type FolderEntry, type InputFile, type SeekableFile } from './files.js';
+import {
+  checkExpansion,
+  type Files,
+  type FolderEntry,
+  type InputFile,
+  type OutputFile,
+  type SeekableFile,
+} from './files.js';
 import { explainingFailure } from './node-file-errors.js';
-import { replaceFile } from './node-output-file.js';
 import { isStandardInput, openStandardInput } from './node-standard-input.js';
 
 const TYPICAL_GZIP_RATIO = 4;
@@ -113,6 +119,10 @@ function listFolder(path: string): Promise<FolderEntry[]> {
     });
     return Promise.all(entries.map(async (entry) => ({ name: entry.name, kind: await kindOf(path, entry) })));
   });
+}
+
+async function replaceFile(path: string, gzip: boolean): Promise<OutputFile> {
+  return (await import('./node-output-file.js')).replaceFile(path, gzip);
 }
 
 export const nodeFiles: Files = { openFile, openSeekable, listFolder, replaceFile };

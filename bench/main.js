@@ -8,6 +8,7 @@ import { runEndurance } from './endurance.js';
 import { runGpu } from './gpu.js';
 import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
+import { runPTree } from './ptree.js';
 import { runStorage, STORAGE_PARTS } from './storage/suite.js';
 import { PARTS, runTemporal } from './temporal/suite.js';
 import { runTpch } from './tpch/suite.js';
@@ -75,6 +76,15 @@ program
   .option('--runs <count>', 'timed runs of each query', positive, 3)
   .action(async (options) => {
     if (!(await runGpu(options))) process.exitCode = 1;
+  });
+
+program
+  .command('ptree')
+  .description("P-tree indexes beside Pleat's own scan")
+  .option('--rows <count>', 'of the table', positive, 8_000_000)
+  .option('--runs <count>', 'timed runs of each query, after as many that are not', positive, 25)
+  .action(async (options) => {
+    if (!(await runPTree(options))) process.exitCode = 1;
   });
 
 program

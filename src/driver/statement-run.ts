@@ -1,7 +1,7 @@
 // Takes one statement through the planner, the optimizer and the executor, starting from one snapshot.
 import { executeQuery, executeWrite, forecastQuery, streamQuery, type Written } from '../executor/execute.js';
 import type { Resources } from '../executor/execution.js';
-import { updateIndexes } from '../executor/indexes/hash-index.js';
+import { updateIndexes } from '../executor/indexes/update-indexes.js';
 import { Profile } from '../executor/profile.js';
 import type { PiecewiseFile } from '../formats/decoded-rows.js';
 import { type FileTarget, writeFile } from '../formats/write/write-file.js';
@@ -16,6 +16,7 @@ import {
   type StatementPlan,
 } from '../planner/plan-statement.js';
 import { type Literal, literal } from '../planner/expression.js';
+import { checkSliceable } from '../planner/index-methods.js';
 import type { Environment } from '../planner/scope.js';
 import type { Write } from '../planner/write.js';
 import type { Catalog } from '../storage/catalog.js';
@@ -138,6 +139,7 @@ export class StatementRun implements Runner {
   }
 
   async store(table: Table): Promise<void> {
+    checkSliceable(table);
     const indexed = await updateIndexes(table, this.resources);
     this.catalog = this.catalog.with(indexed);
   }

@@ -11,7 +11,7 @@ import { defined } from '../types/errors.js';
 import { MAX_VECTOR_SIZE } from '../types/settings.js';
 import { Execution, type Resources } from './execution.js';
 import { gather, type Gathering, gatherStreams } from './gather.js';
-import { updateIndexes } from './indexes/hash-index.js';
+import { updateIndexes } from './indexes/update-indexes.js';
 import { forecast } from './join-project/run-join-project.js';
 import type { Profile } from './profile.js';
 import type { Spill } from './spill/pages.js';

@@ -17,6 +17,7 @@ import {
   repeatOperator,
 } from './operators.js';
 import { addToCounters } from './profile.js';
+import { summarySource, type SummarySpec } from './ptree/summary-source.js';
 import { type RowSourceSpec, rowSource } from './rows/row-source.js';
 import { fileSource, type FileSourceSpec } from './scan/file-sources.js';
 import { type RangeSpec, rangeSource, type ValuesSpec, valuesSource } from './scan/generated-sources.js';
@@ -33,6 +34,7 @@ export type SourceSpec =
   | ResultSourceSpec
   | TableSourceSpec
   | FileSourceSpec
+  | SummarySpec
   | ValuesSpec
   | RangeSpec
   | RowSourceSpec
@@ -64,6 +66,8 @@ function createSource({ source, morselRows }: PipelineJob, workspace: Workspace)
       return new TableSource(source, morselRows, workspace);
     case 'join project':
       return resultSource(source, workspace);
+    case 'summary':
+      return summarySource(source, workspace);
     case 'values':
       return valuesSource(source, morselRows, workspace);
     case 'range':

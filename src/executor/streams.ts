@@ -9,6 +9,7 @@ import { gather } from './gather.js';
 import { joinProjectStreams } from './join-project/run-join-project.js';
 import { joinStreams } from './join/run-join.js';
 import type { SourceSpec } from './pipeline.js';
+import { summaryStreams } from './ptree/run-summary.js';
 import { reduceStreams } from './reduce/run-reduce.js';
 import { recursiveStreams } from './run-recursion.js';
 import { evaluateRows } from './scan/generated-sources.js';
@@ -59,6 +60,8 @@ export async function streamsOf(node: PhysicalPlan, execution: Execution, arena:
   switch (node.kind) {
     case 'scan':
       return scanStreams(node, execution, arena);
+    case 'summary':
+      return summaryStreams(node, execution, arena);
     case 'file scan':
       return from({ kind: 'waves', waves: fileWaves(node, execution, arena) });
     case 'join project':

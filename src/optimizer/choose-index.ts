@@ -28,6 +28,7 @@ export function chooseIndex(
 ): LookUp | undefined {
   if (source.kind !== 'scan' || source.notIndexed) return undefined;
   const lookUps = source.table.indexes.flatMap((index) => {
+    if (index.method) return [];
     let keys: (readonly Value[])[] = [[]];
     for (const name of index.columns) {
       const column = source.columns.find((entry) => entry.index === columnIndex(source.table, name))?.column;

@@ -6,12 +6,15 @@ import { type Columns, outputsOf, rowBounds } from '../planner/plan-walk.js';
 import type * as logical from '../planner/plan.js';
 import { defined } from '../types/errors.js';
 import { chooseDomains } from './join-project/choose-domains.js';
+import { chooseIndex } from './choose-index.js';
+import { sliceAggregate, sliceScan, summaryOf } from './choose-ptree.js';
 import type { Context } from './context.js';
 import { Estimator } from './estimates.js';
 import { type KeyPair, splitKeys } from './join-keys.js';
 import { searchableInequalities } from './join-ranges.js';
 import type {
   Aggregate,
+  AggregateCall,
   Field,
   Join,
   JoinRange,
@@ -134,7 +137,7 @@ class Chooser {
       case 'join':
         return this.join(base, plan, below);
       case 'aggregate':
-        return this.aggregate(base, plan, below);
+        return this.summarized(base, plan) ?? this.aggregate(base, plan, below);
       case 'order':
         return this.order(base, plan, below);
     }
@@ -153,7 +156,9 @@ class Chooser {
         new Set([...(this.sharedNeeds.get(source.id) ?? []), ...columns.map(({ index }) => index)]),
       );
     }
-    return { ...base, kind: 'scan', source: { ...source, columns }, conditions, keyFilters: [] };
+    const scan: Scan = { ...base, kind: 'scan', source: { ...source, columns }, conditions, keyFilters: [] };
+    const slicing = source.kind === 'scan' ? sliceScan(source, conditions, this.context.settings) : undefined;
+    return slicing && !chooseIndex(scan) ? { ...scan, slicing } : scan;
   }
 
   private buildsLeft({ type, left, right }: logical.Join): boolean {
@@ -224,6 +229,28 @@ class Chooser {
     const isArray =
       slots <= ALWAYS_AFFORDABLE_SLOTS || (slots <= MOST_SLOTS && slots <= SLOTS_PER_ROW * this.estimator.rows(input));
     return { keys: ranged, isArray };
+  }
+
+  /** The aggregate as one over the partial results of a P-tree index, if that pays. */
+  private summarized(base: Base, plan: logical.Aggregate): Aggregate | undefined {
+    const { input } = plan;
+    const [source, conditions] = input.kind === 'filter' ? [input.input, input.conditions] : [input, []];
+    if (source.kind !== 'scan' || !source.table.indexes.some(({ method }) => method)) return undefined;
+    // A sample would read the table, which is what the index is there to spare.
+    const selected = conditions.reduce(
+      (share, condition) => share * this.estimator.guessSelectivity(condition, source),
+      1,
+    );
+    const slicing = sliceAggregate(plan, source, conditions, selected, this.context.settings);
+    if (!slicing || chooseIndex({ ...base, kind: 'scan', source, conditions, keyFilters: [] })) return undefined;
+    const summary = summaryOf(this.origins.push(plan) - 1, plan, source, slicing, this.context.builder);
+    const aggregates = plan.aggregates.map((call, i): AggregateCall => ({
+      ...call,
+      name: call.name === 'count' ? 'sum' : call.name,
+      argument: summary.measures[i]?.column,
+      nullable: call.name !== 'count',
+    }));
+    return { ...base, kind: 'aggregate', input: summary, ...this.groupKeys(plan), aggregates };
   }
 
   private aggregate(base: Base, plan: logical.Aggregate, below: Columns): Aggregate {

@@ -116,7 +116,7 @@ function scanName(node: Scan, query: PhysicalQuery): string {
 
 function describeScan(node: Scan, query: PhysicalQuery): string {
   const { outputs, conditions, keyFilters } = node;
-  const name = scanName(node, query);
+  const name = node.slicing ? `PTree${scanName(node, query)} using ${node.slicing.index.name}` : scanName(node, query);
   const filtered = list([...new Set(keyFilters.map(({ column }) => column.name))], String);
   return `${name} [${list(outputs, formatExpr)}]${clause('where', formatConditions(conditions))}${clause('with key filter on', filtered)}`;
 }
@@ -166,6 +166,12 @@ function describe(node: PhysicalPlan, query: PhysicalQuery): string {
   switch (node.kind) {
     case 'scan':
       return describeScan(node, query);
+    case 'summary': {
+      const { source, slicing, keys, measures } = node;
+      const results = list(measures, ({ name, argument }) => `${name}(${argument ? formatExpr(argument) : '*'})`);
+      const where = clause('where', formatConditions(slicing.conditions));
+      return `PTreeScan ${source.table.name} using ${slicing.index.name}${clause('for', results)}${clause('by', list(keys, formatExpr))}${where}`;
+    }
     case 'file scan':
       return `${FILE_SCANS[node.source.format]}Scan ${JSON.stringify(node.source.path)} [${list(node.outputs, formatExpr)}]`;
     case 'join project':

@@ -1,7 +1,9 @@
 // Plans as the executor runs them. Each node says which columns it must give, and how it works.
 import type { Column, Expr } from '../planner/expression.js';
 import type * as logical from '../planner/plan.js';
+import type { AggregateName } from '../planner/primitives.js';
 import type * as temporal from '../planner/temporal/temporal-plan.js';
+import type { Index } from '../storage/table.js';
 
 interface Node<Kind extends string> {
   readonly kind: Kind;
@@ -24,11 +26,29 @@ export interface KeyFilter {
   readonly column: Column;
 }
 
+/** What a P-tree index decides. */
+export interface Slicing {
+  readonly index: Index;
+  /** Those that are used, with their places in the index. */
+  readonly columns: readonly { readonly column: Column; readonly place: number }[];
+  readonly conditions: readonly Expr[];
+}
+
+/** Partial aggregates from a P-tree index, for an aggregate above to combine. */
+export interface Summary extends Node<'summary'> {
+  readonly source: logical.Scan;
+  readonly slicing: Slicing;
+  readonly keys: readonly Column[];
+  readonly measures: readonly { readonly name: AggregateName; readonly argument?: Column; readonly column: Column }[];
+}
+
 /** Reads a table, or the stored rows of a shared plan or of a recursion's last round. */
 export interface Scan extends Node<'scan'> {
   readonly source: logical.Scan | logical.SharedScan | logical.WorkScan;
   readonly conditions: readonly Expr[];
   readonly keyFilters: KeyFilter[];
+  /** Its conditions are among the scan's. */
+  readonly slicing?: Slicing;
 }
 
 export interface FileScan extends Node<'file scan'>, Omit<logical.FileScan, 'kind'> {
@@ -157,6 +177,7 @@ export interface JoinProject extends Node<'join project'>, Omit<logical.JoinProj
 
 export type PhysicalPlan =
   | Scan
+  | Summary
   | FileScan
   | Values
   | Range

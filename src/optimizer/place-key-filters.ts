@@ -16,7 +16,9 @@ function canUse({ source }: Scan, column: Column): boolean {
   if (index === ROW_ID) return false;
   const isIndexed =
     source.kind === 'scan' &&
-    source.table.indexes.some(({ columns }) => columns.includes(source.table.columns[index]?.name ?? ''));
+    source.table.indexes.some(
+      ({ columns, method }) => !method && columns.includes(source.table.columns[index]?.name ?? ''),
+    );
   return isIndexed || laneOf(column.type) === Lane.Int;
 }
 

@@ -86,7 +86,7 @@ export abstract class DefinitionGrammar extends ColumnGrammar {
     const ifNotExists = this.ifNotExists(1);
     const name = this.OPTION2(() => this.SUBRULE(this.identifier));
     const table = this.after(1, K.ON, this.identifier);
-    if (this.sees(1, K.USING)) this.refuse('USING in an index', this.LA(1));
+    const method = this.clause(3, K.USING, this.identifier);
     const column = (): ast.Name => {
       const indexed = this.SUBRULE2(this.identifier);
       if (this.sees(1, LeftParen)) this.refuse('an index on an expression', this.LA(0));
@@ -96,7 +96,7 @@ export abstract class DefinitionGrammar extends ColumnGrammar {
     };
     const columns = this.parenthesized(0, () => this.commaList(column, 'a name'));
     if (this.sees(1, K.WHERE)) this.refuse('a partial index', this.LA(1));
-    return { kind: 'create index', name, ifNotExists, unique, table, columns, at };
+    return { kind: 'create index', name, ifNotExists, unique, method, table, columns, at };
   });
 
   protected readonly drop = this.RULE('drop', (): ast.Drop => {

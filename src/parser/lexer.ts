@@ -44,10 +44,3 @@ export function tokenize(text: string): IToken[] {
     throw new PleatError(SqlState.syntaxError, `syntax error: ${problem.message}`, { text, offset: problem.offset });
   return tokens;
 }
-
-/** Whether more lines could not help: `text` is blank, ends with a semicolon, or is beyond repair. */
-export function isCompleteInput(text: string): boolean {
-  const { tokens, problem } = scan(text);
-  if (problem) return !problem.open && text.trimEnd().endsWith(';');
-  return (tokens.at(-1)?.tokenType ?? Semicolon) === Semicolon;
-}

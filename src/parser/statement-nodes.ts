@@ -62,6 +62,7 @@ export interface CreateIndex extends Node<'create index'> {
   readonly name?: Name;
   readonly ifNotExists: boolean;
   readonly unique: boolean;
+  readonly method?: Name;
   readonly table: Name;
   readonly columns: readonly Name[];
 }

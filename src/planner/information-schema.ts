@@ -1,7 +1,7 @@
 // The views of information_schema, made from the catalog when they are read.
 import type * as ast from '../parser/ast.js';
 import type { Catalog, CatalogEntry } from '../storage/catalog.js';
-import { keyOn, type Table, type TableColumn } from '../storage/table.js';
+import { indexBytes, keyOn, type Table, type TableColumn } from '../storage/table.js';
 import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
 import { typeName } from '../types/sql-type.js';
@@ -139,6 +139,19 @@ const VIEWS: Readonly<
     (catalog, binding) =>
       definitionsOf(catalog, binding, true).map(({ owner, kind, sql, rows }) => [owner, kind, sql, rows ?? null]),
   ],
+  index_sizes: [
+    `${TABLE} index_name method #bytes`,
+    ({ tables }) =>
+      tables.flatMap((table) =>
+        table.indexes.map((index) => [
+          ...PLACE,
+          table.name,
+          index.name,
+          index.method ? 'PTREE' : 'HASH',
+          indexBytes(table, index),
+        ]),
+      ),
+  ],
   foreign_keys: [
     `${TABLE} constraint_name column_name #ordinal_position referenced_table_name referenced_column_name unique_constraint_name update_rule delete_rule`,
     (catalog) =>
@@ -191,6 +204,7 @@ export function informationSchema({ text, at }: ast.Name, binding: Binding): Nam
       at,
     );
   const [heading, rowsOf] = view;
+  binding.environment.noteTransient?.();
   // A view over this one is among the things listed, and only its columns matter then.
   if (binding.listsCatalog) return listing(heading, [], binding);
   return listing(

@@ -33,6 +33,8 @@ export interface Environment {
   shapedParameter?(key: number | string, shape: Shape): Expr;
   /** Undefined unless the value is an array. */
   parameterList?(key: number | string): readonly Literal[] | undefined;
+  /** The plan holds something that may change without a change of the schema. */
+  noteTransient?(): void;
   userFunction?(foldedName: string): Definition | undefined;
   describeFile(request: FileRequest): FileSource;
   /** The value of an expression that reads no column. */

@@ -35,8 +35,8 @@ export function isConstraint({ role }: Index): boolean {
   return !role.endsWith('index');
 }
 
-export function indexSql(table: Table, { name, role, columns }: Index): string {
-  return `CREATE ${role.toUpperCase()} ${spellName(name)} ON ${spellName(table.name)} (${nameList(columns)});`;
+export function indexSql(table: Table, { name, role, columns, method }: Index): string {
+  return `CREATE ${role.toUpperCase()} ${spellName(name)} ON ${spellName(table.name)}${method ? ' USING PTREE' : ''} (${nameList(columns)});`;
 }
 
 /** With its constraints, and without its other indexes. */

@@ -183,6 +183,8 @@ export class BufferPool {
 
 /** What one statement holds of a pool: its pins, and the blocks that it has made. */
 export class Pins {
+  /** Of the blocks that it has pinned. */
+  bytes = 0;
   private readonly addresses = new Map<Block, number>();
   private readonly made: Block[];
 
@@ -195,7 +197,9 @@ export class Pins {
 
   pin(block: Block): number {
     let address = this.addresses.get(block);
-    if (address === undefined) this.addresses.set(block, (address = this.pool.pin(block)));
+    if (address !== undefined) return address;
+    this.addresses.set(block, (address = this.pool.pin(block)));
+    this.bytes += block.bytes;
     return address;
   }
 
@@ -230,6 +234,7 @@ export class Pins {
   release(): void {
     for (const block of this.addresses.keys()) this.pool.unpin(block);
     this.addresses.clear();
+    this.bytes = 0;
     if (!this.parent) for (const block of this.made.splice(0)) this.pool.settle(block);
   }
 }

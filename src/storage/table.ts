@@ -18,6 +18,8 @@ export interface Index {
   readonly name: string;
   readonly role: 'index' | 'unique index' | 'unique' | 'primary key';
   readonly columns: readonly string[];
+  /** Absent for a hash index. */
+  readonly method?: 'ptree';
 }
 
 export interface Check {
@@ -96,6 +98,10 @@ export function hasSameDefinition(a: Table, b: Table): boolean {
 
 export function columnIndex({ columns }: Table, name: string): number {
   return columns.findIndex((column) => column.name === name);
+}
+
+export function indexBytes({ rowGroups }: Table, index: Index): number {
+  return rowGroups.reduce((bytes, { indexBlocks }) => bytes + (indexBlocks?.get(index)?.bytes ?? 0), 0);
 }
 
 export function uniqueIndexes({ indexes }: Table): Index[] {

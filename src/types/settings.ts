@@ -64,6 +64,7 @@ const SETTINGS = {
   top_n: toggle,
   /** Sorted build sides for joins on inequalities. */
   range_joins: choice('auto', 'on', 'off'),
+  ptree_scans: choice('auto', 'on', 'off'),
   build_side: choice('auto', 'left', 'right'),
   join_project: choice('auto', 'on', 'off'),
   pair_kernel: choice('auto', 'sparse', 'bitmap', 'batmap'),
@@ -105,6 +106,7 @@ export function defaultSettings(cores: number): Settings {
     key_filters: 'on',
     top_n: 'on',
     range_joins: 'auto',
+    ptree_scans: 'auto',
     build_side: 'auto',
     join_project: 'auto',
     pair_kernel: 'auto',

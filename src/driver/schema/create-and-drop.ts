@@ -1,6 +1,7 @@
 // CREATE, DROP and REINDEX.
 import type * as ast from '../../parser/ast.js';
 import { withIndex } from '../../planner/define-table.js';
+import { withMethod } from '../../planner/index-methods.js';
 import type { Catalog, CatalogEntry } from '../../storage/catalog.js';
 import type { Index, Table } from '../../storage/table.js';
 import { blaming, PleatError, quoted, SqlState } from '../../types/errors.js';
@@ -39,12 +40,13 @@ export function mayCreate(
 
 export async function createIndex(
   runner: Runner,
-  { name, ifNotExists, unique, table, columns }: ast.CreateIndex,
+  { name, ifNotExists, unique, method, table, columns }: ast.CreateIndex,
 ): Promise<void> {
   const { catalog } = runner;
   if (ifNotExists && name && catalog.findIndex(name.text)) return;
   const before = catalog.getTable(table);
-  const indexed = withIndex(before, unique ? 'unique index' : 'index', columns, name, catalog);
+  const hashed = withIndex(before, unique ? 'unique index' : 'index', columns, name, catalog);
+  const indexed = method ? blaming(method.at, () => withMethod(hashed, method.text)) : hashed;
   await runner.store(indexed);
   await checkNewConstraints(runner, before, indexed);
 }

@@ -12,7 +12,6 @@ import { columnIndex, type Index, type RowGroup, type Table } from '../../storag
 import { defined } from '../../types/errors.js';
 import { MAX_VECTOR_SIZE } from '../../types/settings.js';
 import type { Value } from '../../types/value.js';
-import type { Resources } from '../execution.js';
 import { KeyEncoder } from '../rows/key-encoder.js';
 import { layOutRows } from '../rows/row-layout.js';
 
@@ -41,7 +40,7 @@ function keyOf(table: Table, index: Index, workspace: Workspace): { lanes: Lane[
   };
 }
 
-function build(table: Table, index: Index, group: RowGroup, pins: Pins, arena: Arena): Block {
+export function buildHashTable(table: Table, index: Index, group: RowGroup, pins: Pins, arena: Arena): Block {
   const workspace = new Workspace(arena, MAX_VECTOR_SIZE);
   const { lanes, encoder } = keyOf(table, index, workspace);
   const readers = index.columns.map((name, i) => {
@@ -64,27 +63,6 @@ function build(table: Table, index: Index, group: RowGroup, pins: Pins, arena: A
   const block = pins.adopt(arena, address, bytes);
   arena.reset();
   return block;
-}
-
-/** Gives every sealed row group the tables of the table's indexes, and no others. */
-export async function updateIndexes(table: Table, { arena, pins, scheduler }: Resources): Promise<Table> {
-  const { indexes } = table;
-  const isCurrent = ({ open, indexBlocks }: RowGroup): boolean =>
-    open || ((indexBlocks?.size ?? 0) === indexes.length && indexes.every((index) => indexBlocks?.has(index)));
-  if (table.rowGroups.every(isCurrent)) return table;
-  const scratch = arena.child();
-  const rowGroups = [...table.rowGroups];
-  function* update(): Generator<undefined> {
-    for (const [i, group] of table.rowGroups.entries()) {
-      if (isCurrent(group)) continue;
-      const blockOf = (index: Index): Block =>
-        group.indexBlocks?.get(index) ?? pins.briefly((own) => build(table, index, group, own, scratch));
-      rowGroups[i] = { ...group, indexBlocks: new Map(indexes.map((index) => [index, blockOf(index)])) };
-      yield;
-    }
-  }
-  await scheduler.pace(update());
-  return { ...table, rowGroups };
 }
 
 /** Gives the rows of a group that may have one of some keys, in order; undefined if the whole group must be read. */

@@ -1,12 +1,10 @@
 // Decides, on the calling thread, which row groups a scan reads and how it tests its conditions.
 import type { Arena } from '../../kernels/arena.js';
-import { Lane, SegmentField } from '../../kernels/assembly/abi.js';
-import { laneOf } from '../../kernels/lanes.js';
+import { SegmentField } from '../../kernels/assembly/abi.js';
 import { readI64 } from '../../kernels/runtime.js';
-import { rejectsNulls } from '../../optimizer/infer-conditions.js';
+import { dependsOnOneText } from '../../optimizer/choose-ptree.js';
 import type { Scan } from '../../optimizer/physical-plan.js';
-import { needsGuard } from '../../planner/coercion.js';
-import { type Column, columnsOf, type Expr } from '../../planner/expression.js';
+import { type Column, sameExpr } from '../../planner/expression.js';
 import { ROW_ID, type SourceColumn } from '../../planner/plan.js';
 import type { Fragment } from '../../storage/row-group-builder.js';
 import type { RowGroup, Table } from '../../storage/table.js';
@@ -16,7 +14,10 @@ import type { ColumnKeyFilter } from './scan-filters.js';
 import type { GroupSpan, TableSourceSpec } from './table-source.js';
 import { intersectRanges, rangeOf, type ValueRange } from './value-ranges.js';
 
-export type ScanFilters = Pick<TableSourceSpec, 'ranges' | 'dictionaryConditions' | 'conditions' | 'keyFilters'>;
+export type ScanFilters = Pick<
+  TableSourceSpec,
+  'ranges' | 'dictionaryConditions' | 'conditions' | 'keyFilters' | 'tests'
+>;
 
 const NO_FILTERS: ScanFilters = { ranges: [], dictionaryConditions: [], conditions: [], keyFilters: [] };
 
@@ -26,15 +27,16 @@ export interface ScanPlan {
   readonly zones: readonly ValueRange[];
 }
 
-/** Such a condition can be decided once for each entry of a dictionary. */
-function dependsOnOneText(condition: Expr): boolean {
-  const read = columnsOf([condition]);
-  const [column, other] = read.values();
-  if (!column || other || laneOf(column.type) !== Lane.Text) return false;
-  return rejectsNulls(condition, read) && !needsGuard(condition);
-}
-
 export function planScan(node: Scan, keyFilters: readonly ColumnKeyFilter[], encoded: boolean, arena: Arena): ScanPlan {
+  const { slicing } = node;
+  if (slicing) {
+    const conditions = node.conditions.filter(
+      (condition) => !slicing.conditions.some((other) => sameExpr(condition, other)),
+    );
+    const { filters } = planScan({ ...node, conditions, slicing: undefined }, keyFilters, encoded, arena);
+    const { zones } = planScan({ ...node, slicing: undefined }, keyFilters, encoded, arena);
+    return { filters: { ...filters, tests: { columns: slicing.columns, conditions: slicing.conditions } }, zones };
+  }
   if (!encoded) return { filters: { ...NO_FILTERS, conditions: node.conditions, keyFilters }, zones: [] };
   const rowId = node.source.columns.find(({ index }) => index === ROW_ID)?.column.id;
   const tests = node.conditions.map((condition) => {

@@ -12,7 +12,14 @@ import type { Value } from '../../types/value.js';
 import type { Execution, StoredRows, Stream } from '../execution.js';
 import { gather } from '../gather.js';
 import { indexSearch } from '../indexes/hash-index.js';
-import { planScan, type ScanPlan, spansOfFragments, stretchesOfTable } from './plan-scan.js';
+import {
+  planScan,
+  type ScanFilters,
+  type ScanPlan,
+  spansOfFragments,
+  type Stretch,
+  stretchesOfTable,
+} from './plan-scan.js';
 import type { ColumnKeyFilter } from './scan-filters.js';
 import type { GroupSpan, TableSourceSpec } from './table-source.js';
 import { pinAtOnce, tableWaves } from './table-waves.js';
@@ -52,6 +59,18 @@ async function readTable(node: Scan, source: TableScan, execution: Execution, ar
   const skipped = execution.isProfiled ? table.rowGroups.length - new Set(stretches.map(({ group }) => group)).size : 0;
   if (lookUp) execution.note(node, `index ${lookUp.index.name}`);
   else if (skipped > 0) execution.note(node, `skipped ${skipped} of ${table.rowGroups.length} row groups`);
+  return tableStream(node, source, stretches, filters, execution, arena);
+}
+
+export function tableStream(
+  node: Scan,
+  { table, columns }: TableScan,
+  stretches: readonly Stretch[],
+  filters: ScanFilters,
+  { resources }: Execution,
+  arena: Arena,
+): Stream['source'] {
+  const source = { table, columns, slicing: node.slicing };
   const specOf = (spans: readonly GroupSpan[]): TableSourceSpec => ({
     kind: 'table',
     node: node.id,
@@ -60,10 +79,8 @@ async function readTable(node: Scan, source: TableScan, execution: Execution, ar
     columns,
     ...filters,
   });
-  const spans = pinAtOnce(source, stretches, pins, arena);
-  return spans
-    ? specOf(spans)
-    : { kind: 'waves', waves: specsOf(tableWaves(source, stretches, execution.resources), specOf) };
+  const spans = pinAtOnce(source, stretches, resources.pins, arena);
+  return spans ? specOf(spans) : { kind: 'waves', waves: specsOf(tableWaves(source, stretches, resources), specOf) };
 }
 
 /** At the top level, because V8 makes a new prototype for every generator function that it meets. */

@@ -44,10 +44,16 @@ export class DictionaryFilter {
   /** Clears the bits of the rows that fail. */
   apply({ start, count }: Window, bits: number): void {
     const { segment, hasNulls, dictionarySize } = this.reader;
-    if (segment !== this.segment) this.decide();
+    const verdicts = this.currentVerdicts();
     if (hasNulls) kernels.keepWhereBit(bits, segment + readU32(segment + SegmentField.Validity), start, count, true);
-    if (dictionarySize <= 16) kernels.keepFewCodes(segment, start, count, this.verdicts, bits);
-    else kernels.keepCodes(segment, start, count, this.verdicts, bits);
+    if (dictionarySize <= 16) kernels.keepFewCodes(segment, start, count, verdicts, bits);
+    else kernels.keepCodes(segment, start, count, verdicts, bits);
+  }
+
+  /** A byte for each entry of the reader's dictionary. */
+  currentVerdicts(): number {
+    if (this.reader.segment !== this.segment) this.decide();
+    return this.verdicts;
   }
 
   private decide(): void {

@@ -1,6 +1,7 @@
 // Scans row groups a window at a time. The cheapest filters go first: bits for deletions, ranges and
 // dictionaries, then the keys of joins, then any other condition. Only the rows left are decoded.
 import { Encoding, Lane } from '../../kernels/assembly/abi.js';
+import { TreeField } from '../../kernels/assembly/ptree-abi.js';
 import { laneOf } from '../../kernels/lanes.js';
 import { kernels } from '../../kernels/runtime.js';
 import type { Vector, VectorBuffer, Workspace } from '../../kernels/vector.js';
@@ -10,6 +11,7 @@ import { SegmentReader } from '../../storage/segment-reader.js';
 import { ROW_IDS_PER_GROUP } from '../../storage/table.js';
 import { defined } from '../../types/errors.js';
 import { type Batch, NO_ROWS } from '../batch.js';
+import { TreeFilter, type TreeTests } from '../ptree/tree-filter.js';
 import { Morsels } from '../scheduling/morsels.js';
 import type { Source, Spec } from '../stage.js';
 import {
@@ -32,6 +34,8 @@ export interface GroupSpan {
   readonly segments: readonly number[];
   /** The bitmap of deleted rows, or 0. */
   readonly deleted: number;
+  /** The block of P-trees that decides the scan's `tests`, if there is one. */
+  readonly trees?: number;
 }
 
 export interface TableSourceSpec extends Spec<'table'> {
@@ -42,6 +46,7 @@ export interface TableSourceSpec extends Spec<'table'> {
   readonly dictionaryConditions: readonly Expr[];
   readonly keyFilters: readonly ColumnKeyFilter[];
   readonly conditions: readonly Expr[];
+  readonly tests?: TreeTests;
 }
 
 /** Several vectors, so that a selective filter still leaves well-filled batches. */
@@ -56,6 +61,11 @@ export class TableSource implements Source {
   private readonly texts: readonly { reader: SegmentReader; encoded: DictionaryFilter; plain: GeneralFilter }[];
   private readonly keyTests: KeyFilterTest[];
   private readonly generalFilters: readonly GeneralFilter[];
+  private readonly trees: TreeFilter | undefined;
+  /** The same tests, for a span without trees. */
+  private readonly plainTests: readonly GeneralFilter[];
+  /** The morsel's rows that the trees have selected, or 0. */
+  private selected = 0;
   private readonly windowRows: number;
   private readonly bits: number;
   private readonly selection: number;
@@ -87,6 +97,9 @@ export class TableSource implements Source {
     });
     this.keyTests = spec.keyFilters.map(({ column, filter }) => new KeyFilterTest(filter, this.readerOf(column)));
     this.generalFilters = spec.conditions.map((condition) => new GeneralFilter(workspace, condition, this.read));
+    this.trees = spec.tests && new TreeFilter(spec.tests, workspace);
+    this.plainTests =
+      spec.tests?.conditions.map((condition) => new GeneralFilter(workspace, condition, this.read)) ?? [];
 
     const longest = spec.spans.reduce((most, { count }) => Math.max(most, count), 0);
     this.windowRows = Math.min(longest, VECTORS_PER_WINDOW * vectorSize);
@@ -104,6 +117,12 @@ export class TableSource implements Source {
     this.position = this.window.count;
     for (const [i, { column }] of this.spec.columns.entries())
       this.readers.get(column.id)?.open(defined(part.segments[i]));
+    this.selected = 0;
+    if (!part.trees || !this.trees) return;
+    this.trees.open(part.trees, (id) => defined(this.readers.get(id)).segment);
+    const set = this.trees.select(this.start, this.end, 0);
+    if (kernels.flattenSet(set, this.start, this.end)) this.selected = set + TreeField.Size;
+    else this.start = this.end;
   }
 
   next(): Batch | undefined {
@@ -147,6 +166,7 @@ export class TableSource implements Source {
     if (this.keyTests.length > 1) this.keyTests.sort((a, b) => a.passRate - b.passRate);
     for (const { reader, plain } of this.texts)
       if (reader.encoding !== Encoding.Dictionary) plain.apply(window, everyRow, selection);
+    if (!this.selected) for (const filter of this.plainTests) filter.apply(window, everyRow, selection);
     for (const filter of this.generalFilters) filter.apply(window, everyRow, selection);
   }
 
@@ -155,8 +175,9 @@ export class TableSource implements Source {
     const { start, count } = window;
     const { deleted } = defined(this.span);
     const coded = this.texts.filter(({ reader }) => reader.encoding === Encoding.Dictionary);
-    if (!deleted && this.spec.ranges.length === 0 && coded.length === 0) return;
+    if (!deleted && !this.selected && this.spec.ranges.length === 0 && coded.length === 0) return;
     kernels.fillBytes(bits, 0xff, (count >> 3) + 8);
+    if (this.selected) kernels.keepWhereBit(bits, this.selected, start, count, true);
     if (deleted) kernels.keepWhereBit(bits, deleted, start, count, false);
     for (const { column, lowest, highest } of this.spec.ranges)
       kernels.keepInRange(this.readerOf(column).segment, start, count, lowest, highest, bits);

@@ -1,11 +1,15 @@
 // A table is pinned a few row groups at a time, so that the rest of it can be evicted.
 import type { Arena } from '../../kernels/arena.js';
+import type { Slicing } from '../../optimizer/physical-plan.js';
 import { ROW_ID, type Scan } from '../../planner/plan.js';
 import type { Pins } from '../../storage/buffer-pool.js';
 import { defined } from '../../types/errors.js';
 import type { Resources } from '../execution.js';
+import { pinTrees } from '../ptree/tree-access.js';
 import type { Stretch } from './plan-scan.js';
 import type { GroupSpan } from './table-source.js';
+
+type TableRead = Pick<Scan, 'table' | 'columns'> & { readonly slicing?: Slicing };
 
 const MEMORY_SHARE = 1 / 8;
 const MOST_AT_ONCE = 2;
@@ -13,19 +17,30 @@ const AT_ONCE_SHARE = 1 / 256;
 /** What a wave reads from a file starts small and doubles, since a LIMIT may need no more. */
 const FIRST_READ_BYTES = 2 ** 21;
 
-export function pinSpan({ table, columns }: Scan, { group, first, count }: Stretch, pins: Pins): GroupSpan {
-  const { segments, deleted } = defined(table.rowGroups[group]);
+export function pinSpan(
+  { table, columns, slicing }: TableRead,
+  { group, first, count }: Stretch,
+  pins: Pins,
+): GroupSpan {
+  const rowGroup = defined(table.rowGroups[group]);
+  const { segments, deleted } = rowGroup;
   return {
     group,
     first,
     count,
     segments: columns.map(({ index }) => (index === ROW_ID ? 0 : pins.pin(defined(segments[index]).block))),
     deleted: deleted ? pins.pin(deleted.bitmap) : 0,
+    trees: slicing && pinTrees(slicing, rowGroup, pins),
   };
 }
 
 /** Undefined unless the scan is too small to be worth any waves. The pins last as long as `arena`. */
-export function pinAtOnce(scan: Scan, stretches: readonly Stretch[], all: Pins, arena: Arena): GroupSpan[] | undefined {
+export function pinAtOnce(
+  scan: TableRead,
+  stretches: readonly Stretch[],
+  all: Pins,
+  arena: Arena,
+): GroupSpan[] | undefined {
   if (stretches.length > MOST_AT_ONCE) return undefined;
   let bytes = 0;
   for (const { group } of stretches)
@@ -39,7 +54,7 @@ export function pinAtOnce(scan: Scan, stretches: readonly Stretch[], all: Pins, 
 }
 
 function* pinWave(
-  scan: Scan,
+  scan: TableRead,
   stretches: readonly Stretch[],
   start: number,
   mostRead: number,
@@ -65,7 +80,7 @@ function* pinWave(
 }
 
 export async function* tableWaves(
-  scan: Scan,
+  scan: TableRead,
   stretches: readonly Stretch[],
   { pins: all, scheduler }: Resources,
 ): AsyncGenerator<GroupSpan[]> {

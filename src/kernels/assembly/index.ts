@@ -23,6 +23,8 @@ export * from './json';
 export * from './stored-values';
 export * from './parquet';
 export * from './format';
+export * from './ptree';
+export * from './ptree-build';
 export * from './group';
 export * from './hash-index';
 export * from './range-join';

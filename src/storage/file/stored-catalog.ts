@@ -103,7 +103,7 @@ export function storeDefinition({ columns, indexes, checks, foreignKeys }: Table
       default: initial?.source,
       identity: identity && [identity.always, String(identity.start), String(identity.step)],
     })),
-    indexes: indexes.map(({ name, role, columns }) => ({ name, role, columns })),
+    indexes: indexes.map(({ name, role, columns, method }) => ({ name, role, columns, method })),
     checks: checks.map(({ name, source }) => ({ name, source })),
     foreignKeys: foreignKeys.map(({ name, columns, parent, references, onDelete, onUpdate }) => ({
       name,

@@ -107,7 +107,9 @@ export class TableStore {
       segments.push(stored.storeFacts(extent, segment));
       yield;
     }
-    const indexes = indexBlocks && Array.from(indexBlocks, ([{ name }, block]) => [name, whole(block, 4)] as const);
+    const indexes =
+      indexBlocks &&
+      Array.from(indexBlocks, ([{ name, method }, block]) => [name, whole(block, method ? 0 : 4)] as const);
     return { rows, open, segments, deleted, indexes };
   }
 

@@ -36,7 +36,7 @@ export default {
     {
       name: 'browsers-reach-no-node',
       severity: 'error',
-      from: { pathNot: '^src/(platform/(node|host)|advisor/|cli/)' },
+      from: { pathNot: '^src/(platform/(node|host|worker-host)|advisor/|cli/)' },
       to: { path: '^src/(platform/node|advisor/|cli/)' },
     },
   ],

@@ -1,7 +1,7 @@
 // Bundles the package's entries: for Node into dist/, and for browsers into dist/web/. Libraries are bundled too,
 // except the run-time dependencies.
 import { chmodSync, readFileSync, rmSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { lowerSpread } from './lower-spread.js';
 
@@ -20,7 +20,9 @@ const NODE_ENTRIES = {
 const browserHost = {
   name: 'browser-host',
   setup(bundler) {
-    bundler.onResolve({ filter: /\/platform\/host\.js$/ }, () => ({ path: resolve('src/platform/browser/host.ts') }));
+    bundler.onResolve({ filter: /\/platform\/(worker-)?host\.js$/ }, ({ path }) => ({
+      path: resolve(`src/platform/browser/${basename(path, '.js')}.ts`),
+    }));
   },
 };
 

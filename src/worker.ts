@@ -1,6 +1,6 @@
 import { serveJobs } from './executor/scheduling/serve-jobs.js';
-import { platform, portToParent } from './platform/host.js';
+import { portToParent, temporaryFiles } from './platform/worker-host.js';
 import { useTemporaryFiles } from './storage/temporary-file.js';
 
-useTemporaryFiles(platform.temporaryFiles);
+useTemporaryFiles(temporaryFiles);
 serveJobs(portToParent());

@@ -2,8 +2,8 @@
 import { html, svg } from './elements.js';
 import { cellText, isNumeric } from './table.js';
 
-const [WIDTH, HEIGHT, MARGIN] = [560, 378, 16];
-const [MOST_BARS, MOST_SERIES, LONGEST_LABEL] = [15, 6, 26];
+const [WIDTH, HEIGHT, MARGIN] = [500, 328, 16];
+const [MOST_BARS, MOST_SERIES, LONGEST_LABEL] = [13, 6, 30];
 const SPARSE_POINTS = 50;
 
 const numberText = (value) =>
@@ -36,7 +36,7 @@ function ticksOf({ least, most }) {
 
 function drawBars(name, all) {
   const bars = all.slice(0, MOST_BARS);
-  const left = 2 * MARGIN + 6.5 * Math.max(...bars.map(({ key }) => shortened(key).length));
+  const left = 2 * MARGIN + 7 * Math.max(...bars.map(({ key }) => shortened(key).length));
   const { place } = scaleOf([0, ...bars.map(({ y }) => y)], left, WIDTH - 60);
   const title = bars.length < all.length ? `${name}, first ${bars.length} rows` : name;
   const parts = bars.flatMap(({ key, y }, i) => {
@@ -76,7 +76,12 @@ function drawLines(name, axis, all) {
   const xText = isTime(axis) ? timeText : (value) => value.toLocaleString('en');
   const rules = ticksOf(y).flatMap((tick) => [
     svg('path', { class: 'rule', d: `M56 ${y.place(tick)}H${WIDTH - MARGIN}` }),
-    label(48, y.place(tick) + 4, numberText(tick), 'end'),
+    label(
+      48,
+      y.place(tick) + 4,
+      tick.toLocaleString('en', { notation: 'compact', maximumSignificantDigits: 3 }),
+      'end',
+    ),
   ]);
   const marks = [
     [x.least, 'start'],
@@ -85,7 +90,7 @@ function drawLines(name, axis, all) {
   ].map(([value, anchor]) => label(x.place(value), HEIGHT - 12, xText(value), anchor));
   const series = keys.map((key, i) => {
     const own = points.filter((point) => point.key === key);
-    const [left, top] = [56 + (i % 3) * 165, 24 + Math.floor(i / 3) * 18];
+    const [left, top] = [56 + (i % 3) * 145, 24 + Math.floor(i / 3) * 18];
     const d = `M${left} ${top - 4}h16${pathOf(own, x, y)}`;
     const line = svg('path', { class: `series-${i} ${own.length > SPARSE_POINTS ? '' : 'sparse'}`, d });
     return svg('g', {}, line, label(left + 22, top, shortened(key || name)));

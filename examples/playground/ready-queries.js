@@ -11,8 +11,8 @@ const tableOf = (names) => `(VALUES ${names.map((name, id) => `(${id}, '${name}'
 export const SAMPLE_TABLES = `
   -- What 1,000 households bought in a year. The first goods and kinds are the popular ones.
   CREATE TABLE basket AS
-    SELECT DISTINCT tid, kinds.name || ' ' || goods.name AS item
-    FROM (SELECT range / 300 AS tid, ${drawFrom(KINDS)} AS kind, ${drawFrom(GOODS)} AS good FROM range(300000))
+    SELECT tid, kinds.name || ' ' || goods.name AS item
+    FROM (SELECT DISTINCT range / 300 AS tid, ${drawFrom(KINDS)} AS kind, ${drawFrom(GOODS)} AS good FROM range(300000))
     JOIN ${tableOf(KINDS)} kinds(kind, name) USING (kind)
     JOIN ${tableOf(GOODS)} goods(good, name) USING (good);
 
@@ -29,7 +29,7 @@ export const READY_QUERIES = [
     summary: 'Join-project: the join is never built',
     sql: `SELECT a.item AS bought, b.item AS also, count(*) AS baskets
 FROM basket a JOIN basket b ON a.tid = b.tid AND a.item < b.item
-GROUP BY 1, 2 HAVING count(*) >= 500
+GROUP BY 1, 2 HAVING count(*) >= 450
 ORDER BY baskets DESC`,
   },
   {

@@ -1,2 +1,2 @@
 // The platform of this build. For the browser's, scripts/bundle.js puts browser/host.ts in this file's place.
-export { nodePlatform as platform, portToParent } from './node.js';
+export { nodePlatform as platform } from './node.js';

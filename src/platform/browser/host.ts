@@ -3,8 +3,6 @@ import { openDatabase } from './databases.js';
 import { browserFiles } from './files.js';
 import { canShareMemory, spawnWorker, yieldToEvents } from './threads.js';
 
-export { portToParent } from './threads.js';
-
 function openGpu(): Promise<GPU | string> {
   const { gpu } = navigator as { gpu?: GPU };
   const reason = isSecureContext ? 'this browser has no WebGPU' : 'WebGPU needs a page on HTTPS or localhost';

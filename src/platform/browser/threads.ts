@@ -1,4 +1,4 @@
-import type { Port, WorkerHandle } from '../platform.js';
+import type { WorkerHandle } from '../platform.js';
 
 /** Any page may have shared memory, but only an isolated one may hand it to a worker. */
 export function canShareMemory(): boolean {
@@ -37,20 +37,6 @@ export function spawnWorker<Sent, Received>(): WorkerHandle<Sent, Received> {
     },
     setBusy: () => undefined,
     end: () => worker?.terminate(),
-  };
-}
-
-/** A worker's end of the channel to the thread that started it. */
-export function portToParent<Sent, Received>(): Port<Sent, Received> {
-  return {
-    send: (message) => {
-      postMessage(message);
-    },
-    onMessage: (listener) => {
-      addEventListener('message', ({ data }) => {
-        listener(data as Received);
-      });
-    },
   };
 }
 

@@ -46,6 +46,18 @@ export function engineCases(open) {
     expect(outcome).toEqual({ answers: await answersInNode(), reports: 0, hasSharedBuffers: false });
   });
 
+  test('a browser that will not send its memory to a worker goes on with one thread', async () => {
+    const page = await open('isolated');
+    const answer = await page.evaluate(async () => {
+      Worker.prototype.postMessage = () => {
+        throw new DOMException('The object can not be cloned.', 'DataCloneError');
+      };
+      const db = await pleat.connect(undefined, { threads: 2 });
+      return rows(db, 'SET parallel_threshold = 0; SELECT sum(range) FROM range(100000)');
+    });
+    expect(answer).toEqual([[4_999_950_000]]);
+  });
+
   test('a policy without workers leaves one thread, and says why no file opens', async () => {
     const page = await open('noWorkers', { isLenient: true });
     expect(await askInPage(page, { threads: 2 })).toMatchObject({ answers: await answersInNode(), reports: 0 });

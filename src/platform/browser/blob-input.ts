@@ -39,7 +39,9 @@ function zippedInput(path: string, blob: Blob): InputFile {
         }
         return filled;
       }),
-    close: async () => void (await chunks.return(undefined)),
+    async close() {
+      await chunks.return(undefined);
+    },
   };
 }
 

@@ -70,7 +70,9 @@ export async function openMirrored(path: string, create: boolean): Promise<OpenF
       image.truncate(size);
       worker.tell({ kind: 'truncate', size });
     },
-    sync: async () => void (await worker.ask({ kind: 'sync' })),
+    async sync() {
+      await worker.ask({ kind: 'sync' });
+    },
     close: () => worker.close(),
   };
 }

@@ -14,27 +14,37 @@ function startWorker(): Worker {
   return new Worker(new URL('pleatdb/worker.js', import.meta.url), { type: 'module' });
 }
 
-/** If it cannot start, as on a page that has Pleat from another origin, the calling thread does its share. */
+/**
+ * If it fails, the calling thread does its share. It cannot start on a page that has Pleat from another origin, and
+ * WebKitGTK refuses to send it the memory even from an isolated page.
+ */
 export function spawnWorker<Sent, Received>(): WorkerHandle<Sent, Received> {
   let worker: Worker | undefined;
-  let refusal: unknown;
-  try {
+  let fail: (error: unknown) => void;
+  const failure = new Promise((resolve) => (fail = resolve));
+  const attempt = (action: () => void): void => {
+    try {
+      action();
+    } catch (error) {
+      worker?.terminate();
+      fail(error);
+    }
+  };
+  attempt(() => {
     worker = startWorker();
-  } catch (error) {
-    refusal = error;
-  }
+    worker.onerror = ({ message }) => {
+      fail(message || 'its script did not load');
+    };
+  });
   return {
-    send: (message) => worker?.postMessage(message),
+    send(message) {
+      attempt(() => worker?.postMessage(message));
+    },
     onMessage: (listener) =>
       worker?.addEventListener('message', ({ data }) => {
         listener(data as Received);
       }),
-    onFailure(listener) {
-      worker?.addEventListener('error', ({ message }) => {
-        listener(message || 'its script did not load');
-      });
-      if (!worker) void Promise.resolve(refusal).then(listener);
-    },
+    onFailure: (listener) => void failure.then(listener),
     setBusy: () => undefined,
     end: () => worker?.terminate(),
   };

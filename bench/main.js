@@ -2,6 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { runAdvisor } from './advisor/suite.js';
+import { runComparison, WORKLOADS } from './compare/suite.js';
 import { runCorpus } from './corpus/suite.js';
 import { runDriver } from './driver/suite.js';
 import { runEndurance } from './endurance.js';
@@ -19,6 +20,17 @@ function positive(text) {
 }
 
 const program = new Command('npm run bench --');
+
+program
+  .command('compare')
+  .description('TPC-H, web logs and loading, beside DuckDB, DuckDB-wasm, sql.js and AlaSQL')
+  .addOption(new Option('--only <workloads...>', 'which tables').choices([...Object.keys(WORKLOADS), 'scans']))
+  .option('--queries <words...>', 'those whose names have one of these')
+  .option('--native', 'no other peer than native DuckDB')
+  .option('--runs <count>', 'warm runs of each query', positive, 3)
+  .action(async (options) => {
+    if (!(await runComparison(options))) process.exitCode = 1;
+  });
 
 program
   .command('tpch')

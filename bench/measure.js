@@ -40,7 +40,7 @@ export function describeMachine() {
 /** Prints a row at a time: the first cell on the left, the others on the right. */
 export function tablePrinter(headings) {
   const print = (cells) =>
-    console.log(cells.map((cell, i) => (i === 0 ? cell.padEnd(18) : cell.padStart(headings[i].length + 2))).join(''));
+    console.log(cells.map((cell, i) => (i === 0 ? cell.padEnd(20) : cell.padStart(headings[i].length + 2))).join(''));
   print(headings);
   return print;
 }

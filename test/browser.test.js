@@ -20,7 +20,7 @@ const servers = {};
 
 beforeAll(async () => {
   if (!CHROMIUM) return;
-  installed = await installPackage();
+  installed = await installPackage({ peers: ['kysely'] });
   const { project } = installed;
   const root = copySite('examples/playground', project, 'site');
   copySite('test/support/site', root, 'probe');

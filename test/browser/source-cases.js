@@ -32,6 +32,11 @@ export function sourceCases(open, examples) {
     expect(outcome).toEqual([expect.stringMatching(/^55006 .*another tab or worker/), [[1000, 999]]]);
   });
 
+  test('JDBC and Kysely share one engine', async () => {
+    const page = await open('sources', { path: 'probe/adapters.html' });
+    expect(await page.evaluate(() => globalThis.roundTrip('lamp'))).toEqual([{ name: 'lamp' }]);
+  });
+
   test("the manual's examples run", async () => {
     const page = await open('sources');
     await page.evaluate(() => {

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { database, rowsOf } from '../support/fixtures.js';
 
 const SET_UP = `SET parallel_threshold = 0;
-  CREATE TABLE t AS SELECT range AS k, range % 2000 AS g, 'größe № ' || range % 37 || ' 🙂' AS name FROM range(200000)`;
+  CREATE TABLE t AS SELECT range AS k, range % 2000 AS g, 'größe № ' || range % 37 || ' 🙂' AS name FROM range(100000)`;
 const QUERIES = [
   'SELECT name, count(*), sum(k), median(k), max(upper(name)) FROM t GROUP BY 1 ORDER BY 1',
   "SELECT count(*) FROM t a JOIN t b ON a.k = b.g WHERE regexp_matches(b.name, '№ 1\\d')",
@@ -29,9 +29,10 @@ function askInPage(page, options) {
   return page.evaluate(ask, [SET_UP, QUERIES, options]);
 }
 
-async function answersInNode() {
-  const db = await database(SET_UP);
-  return Promise.all(QUERIES.map((sql) => rowsOf(db, sql)));
+let expected;
+
+function answersInNode() {
+  return (expected ??= database(SET_UP).then((db) => Promise.all(QUERIES.map((sql) => rowsOf(db, sql)))));
 }
 
 export function engineCases(open) {

@@ -10,6 +10,7 @@ import { runGpu } from './gpu.js';
 import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
 import { runPTree } from './ptree.js';
+import { runSize } from './size.js';
 import { runStorage, STORAGE_PARTS } from './storage/suite.js';
 import { PARTS, runTemporal } from './temporal/suite.js';
 import { runTpch } from './tpch/suite.js';
@@ -121,6 +122,13 @@ program
   .argument('[folder]', 'where the corpus is', '../shared/data/sqllogictest')
   .option('--every <count>', 'take one file in so many', positive, 1)
   .action(runCorpus);
+
+program
+  .command('size')
+  .description('what a browser loads, gzipped')
+  .action(async () => {
+    if (!(await runSize())) process.exitCode = 1;
+  });
 
 program
   .command('endurance')

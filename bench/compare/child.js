@@ -3,7 +3,13 @@ import { openDuckDb, openDuckDbWasm, openPleat } from '../engines.js';
 import { timed } from '../measure.js';
 import { openAlaSql, openSqlJs } from './small-engines.js';
 
-const OPENERS = { Pleat: openPleat, DuckDB: openDuckDb, 'DuckDB-wasm': openDuckDbWasm, 'sql.js': openSqlJs, AlaSQL: openAlaSql };
+const OPENERS = {
+  Pleat: openPleat,
+  DuckDB: openDuckDb,
+  'DuckDB-wasm': openDuckDbWasm,
+  'sql.js': openSqlJs,
+  AlaSQL: openAlaSql,
+};
 const engine = OPENERS[process.argv[2]]();
 
 async function answer({ sql, wantsRows, tables }) {
@@ -16,5 +22,7 @@ async function answer({ sql, wantsRows, tables }) {
   }
 }
 
-process.on('message', async (request) => process.send({ ...(await answer(request)), peakBytes: process.resourceUsage().maxRSS * 1024 }));
+process.on('message', async (request) =>
+  process.send({ ...(await answer(request)), peakBytes: process.resourceUsage().maxRSS * 1024 }),
+);
 process.on('disconnect', () => process.exit());

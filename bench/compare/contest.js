@@ -68,9 +68,17 @@ export class Contest {
           const result = results[q][i];
           if (result.error) continue;
           // A new text each time, so that no plan is kept.
-          const { milliseconds, rows, error } = await contender.ask({ sql: `${sql}\n/* ${run} */`, wantsRows: run === 0 && !check });
+          const { milliseconds, rows, error } = await contender.ask({
+            sql: `${sql}\n/* ${run} */`,
+            wantsRows: run === 0 && !check,
+          });
           if (run > 0) result.times.push(milliseconds);
-          else Object.assign(result, { first: milliseconds, error, rows: check && !error ? (await contender.ask({ sql: check, wantsRows: true })).rows : rows });
+          else
+            Object.assign(result, {
+              first: milliseconds,
+              error,
+              rows: check && !error ? (await contender.ask({ sql: check, wantsRows: true })).rows : rows,
+            });
         }
       }
     }
@@ -93,7 +101,10 @@ export class Contest {
     this.print(['peak MB', ...contenders.flatMap(({ peakBytes }) => [(peakBytes / 1e6).toFixed(0), ''])]);
     for (const [i, { name }] of contenders.entries()) {
       const ratios = rows.map((row) => row[2 * i] / row[0]).filter((ratio) => ratio > 0);
-      if (i > 0) console.log(`Pleat is ${geometricMean(ratios).toFixed(2)} times as fast as ${name}, on the ${ratios.length} queries that both get right`);
+      if (i > 0)
+        console.log(
+          `Pleat is ${geometricMean(ratios).toFixed(2)} times as fast as ${name}, on the ${ratios.length} queries that both get right`,
+        );
     }
   }
 

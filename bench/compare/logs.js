@@ -15,7 +15,8 @@ const unit = (salt, of = 'range') => `(hash(${of}, ${salt}) % 1000003 / 1000003)
 const pick = (count, salt, power = 1, of = 'range') => `floor(${unit(salt, of)} ^ ${power} * ${count})::BIGINT`;
 /** Below 2^53, so that every engine holds it exactly. */
 const sparse = (number) => `(hash(${number}) >> 11)::BIGINT`;
-const word = (number) => `substr(translate(md5((${number})::TEXT), '0123456789', 'ghiklmnost'), 1, 4 + (${number}) % 6)`;
+const word = (number) =>
+  `substr(translate(md5((${number})::TEXT), '0123456789', 'ghiklmnost'), 1, 4 + (${number}) % 6)`;
 
 function generators(rows) {
   const [people, pages] = [rows / 4, rows / 50];
@@ -41,7 +42,8 @@ export async function cachedLogs(rows) {
     const duckDb = await openDuckDb();
     for (const [table, query] of Object.entries(generators(rows))) {
       await duckDb.run(`CREATE TABLE ${table} AS ${query}`);
-      for (const extension of ['csv', 'parquet']) await duckDb.run(`COPY ${table} TO '${folder}.partial/${table}.${extension}'`);
+      for (const extension of ['csv', 'parquet'])
+        await duckDb.run(`COPY ${table} TO '${folder}.partial/${table}.${extension}'`);
     }
     duckDb.close();
     renameSync(`${folder}.partial`, folder);
@@ -49,7 +51,8 @@ export async function cachedLogs(rows) {
   return (table, extension) => join(folder, `${table}.${extension}`);
 }
 
-const top = (keys, from = 'hits', measure = 'count(*)') => `SELECT ${keys}, ${measure} AS n FROM ${from} GROUP BY ${keys} ORDER BY n DESC, ${keys} LIMIT 10`;
+const top = (keys, from = 'hits', measure = 'count(*)') =>
+  `SELECT ${keys}, ${measure} AS n FROM ${from} GROUP BY ${keys} ORDER BY n DESC, ${keys} LIMIT 10`;
 
 /** The whole result of a full sort is timed, and its middle is checked. */
 const sorting = (columns, keys, rows) => {
@@ -61,8 +64,10 @@ export function logQueries(rows) {
   const queries = {
     'sum of a column': 'SELECT sum(bytes) AS a, count(*) AS b FROM hits',
     'filtered count': 'SELECT count(*) AS n FROM hits WHERE bytes > 100000 AND status = 200',
-    NULLs: 'SELECT count(latency) AS a, sum(coalesce(latency, -1)) AS b, count(phrase) AS c FROM hits WHERE country IS NOT NULL',
-    'few groups': 'SELECT country, status, count(*) AS n, max(latency) AS m FROM hits WHERE country IS NOT NULL GROUP BY country, status ORDER BY country, status',
+    NULLs:
+      'SELECT count(latency) AS a, sum(coalesce(latency, -1)) AS b, count(phrase) AS c FROM hits WHERE country IS NOT NULL',
+    'few groups':
+      'SELECT country, status, count(*) AS n, max(latency) AS m FROM hits WHERE country IS NOT NULL GROUP BY country, status ORDER BY country, status',
     'sparse keys': top('user_id'),
     'nearly unique keys': top('session_id', 'hits', 'sum(bytes)'),
     'two keys': top('user_id, page_id'),
@@ -74,18 +79,24 @@ export function logQueries(rows) {
     LIKE: "SELECT count(*) AS n FROM hits WHERE url LIKE '%abc%'",
     'LIKE and group': top('agent', "hits WHERE url LIKE '%/a%ref=1' AND phrase NOT LIKE 'a%'"),
     'string functions': top('status', 'hits', 'sum(length(url) + length(upper(agent)))'),
-    'regular expression': "SELECT regexp_extract(url, '^https?://([^/]+)/', 1) AS host, count(*) AS n FROM hits GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 10",
+    'regular expression':
+      "SELECT regexp_extract(url, '^https?://([^/]+)/', 1) AS host, count(*) AS n FROM hits GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 10",
     'top-N': 'SELECT id, url, bytes FROM hits ORDER BY bytes DESC, id LIMIT 10',
     'top-N of strings': 'SELECT url, id FROM hits ORDER BY url, id LIMIT 10',
     'sort of numbers': sorting('session_id, id', 'session_id, id', rows),
     'sort of strings': sorting('url, id', 'url, id', rows),
-    'window rank': 'SELECT sum(bytes) AS n FROM (SELECT bytes, row_number() OVER (PARTITION BY user_id ORDER BY bytes DESC, id) AS r FROM hits) t WHERE r <= 2',
-    'window lag': 'SELECT max(gap) AS n FROM (SELECT second - lag(second) OVER (PARTITION BY user_id ORDER BY id) AS gap FROM hits) t',
-    'moving sum': 'SELECT max(s) AS n FROM (SELECT sum(bytes) OVER (PARTITION BY agent ORDER BY id ROWS 100 PRECEDING) AS s FROM hits) t',
-    medians: 'SELECT agent, median(latency) AS m, quantile_cont(bytes, 0.75) AS q FROM hits GROUP BY agent ORDER BY agent',
+    'window rank':
+      'SELECT sum(bytes) AS n FROM (SELECT bytes, row_number() OVER (PARTITION BY user_id ORDER BY bytes DESC, id) AS r FROM hits) t WHERE r <= 2',
+    'window lag':
+      'SELECT max(gap) AS n FROM (SELECT second - lag(second) OVER (PARTITION BY user_id ORDER BY id) AS gap FROM hits) t',
+    'moving sum':
+      'SELECT max(s) AS n FROM (SELECT sum(bytes) OVER (PARTITION BY agent ORDER BY id ROWS 100 PRECEDING) AS s FROM hits) t',
+    medians:
+      'SELECT agent, median(latency) AS m, quantile_cont(bytes, 0.75) AS q FROM hits GROUP BY agent ORDER BY agent',
     'skewed join': top('segment', 'hits JOIN users USING (user_id)', 'sum(bytes + age)'),
     'many-to-many join': top('tag', 'hits JOIN tags USING (page_id)', 'max(bytes)'),
-    'self-join': 'SELECT count(*) AS n, sum(b.bytes) AS s FROM hits a JOIN hits b ON a.session_id = b.session_id AND a.id < b.id',
+    'self-join':
+      'SELECT count(*) AS n, sum(b.bytes) AS s FROM hits a JOIN hits b ON a.session_id = b.session_id AND a.id < b.id',
     'anti-join': 'SELECT count(*) AS n FROM users WHERE user_id NOT IN (SELECT user_id FROM hits WHERE status = 200)',
   };
   return Object.entries(queries).map(([name, query]) => ({ name, ...(query.sql ? query : { sql: query }) }));

@@ -28,7 +28,9 @@ export async function openAlaSql() {
       for (const { name, definition, rows } of tables) {
         const names = definition.split(', ').map((column) => column.split(' ')[0]);
         alasql(`CREATE TABLE ${name} (${definition})`);
-        alasql.tables[name].data = rows.map((row) => Object.fromEntries(names.map((column, i) => [column, row[i] ?? undefined])));
+        alasql.tables[name].data = rows.map((row) =>
+          Object.fromEntries(names.map((column, i) => [column, row[i] ?? undefined])),
+        );
       }
     },
     run(sql) {

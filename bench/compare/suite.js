@@ -21,7 +21,12 @@ async function logs(contest, rows, { runs, pick }) {
   const pathOf = await cachedLogs(rows);
   const tables = Object.entries(LOG_TABLES);
   const loading = (extension, options = '') => ({
-    sql: tables.map(([name, definition]) => `CREATE OR REPLACE TABLE ${name} (${definition}); COPY ${name} FROM '${pathOf(name, extension)}' ${options}`).join(';'),
+    sql: tables
+      .map(
+        ([name, definition]) =>
+          `CREATE OR REPLACE TABLE ${name} (${definition}); COPY ${name} FROM '${pathOf(name, extension)}' ${options}`,
+      )
+      .join(';'),
   });
   // DuckDB-wasm would fetch its Parquet reader from the network.
   await contest.load('load Parquet', (name) => (['Pleat', 'DuckDB'].includes(name) ? loading('parquet') : undefined));
@@ -29,7 +34,8 @@ async function logs(contest, rows, { runs, pick }) {
   if (contest.contenders.some(({ name }) => SMALL.includes(name))) {
     const db = await connect();
     const given = [];
-    for (const [name, definition] of tables) given.push({ name, definition, rows: (await db.query(`FROM '${pathOf(name, 'parquet')}'`)).arrays() });
+    for (const [name, definition] of tables)
+      given.push({ name, definition, rows: (await db.query(`FROM '${pathOf(name, 'parquet')}'`)).arrays() });
     await db.close();
     await contest.load('load rows', (name) => (SMALL.includes(name) ? { tables: given } : undefined));
   }
@@ -55,9 +61,15 @@ const TENFOLDS = [
 async function compareScans(runs) {
   const rows = 100_000_000;
   const db = await connect();
-  await db.exec(`CREATE TABLE t AS SELECT range * 7919 % 251 AS one, range * 48271 % 2147483647 AS four FROM range(${rows})`);
+  await db.exec(
+    `CREATE TABLE t AS SELECT range * 7919 % 251 AS one, range * 48271 % 2147483647 AS four FROM range(${rows})`,
+  );
   console.log(`\nThe machine reads ${((await measureBandwidth()) / 1e9).toFixed(1)} GB/s`);
-  for (const [sql, width] of [['SELECT count(*) FROM t WHERE one = 7', 1], ['SELECT count(*) FROM t WHERE four BETWEEN 1000000 AND 2000000', 4], ['SELECT sum(four) FROM t', 4]]) {
+  for (const [sql, width] of [
+    ['SELECT count(*) FROM t WHERE one = 7', 1],
+    ['SELECT count(*) FROM t WHERE four BETWEEN 1000000 AND 2000000', 4],
+    ['SELECT sum(four) FROM t', 4],
+  ]) {
     const times = [];
     for (let run = 0; run <= runs; run++) times.push((await timed(() => db.query(sql))).milliseconds);
     console.log(`${((rows * width) / median(times.slice(1)) / 1e6).toFixed(1)} GB/s: ${sql}`);
@@ -67,7 +79,9 @@ async function compareScans(runs) {
 
 /** Returns whether Pleat's answers agree with DuckDB's. */
 export async function runComparison({ only = [...Object.keys(WORKLOADS), 'scans'], native, queries, runs }) {
-  console.log(`${describeMachine()}; milliseconds: the median of ${runs} warm runs, and the first; the ratio is DuckDB's over Pleat's`);
+  console.log(
+    `${describeMachine()}; milliseconds: the median of ${runs} warm runs, and the first; the ratio is DuckDB's over Pleat's`,
+  );
   const pick = (all) => all.filter(({ name }) => !queries || queries.some((part) => name.includes(part)));
   const [means, faults] = [{}, []];
   for (const [name, [engines, run, size]] of Object.entries(WORKLOADS).filter(([title]) => only.includes(title))) {

@@ -73,7 +73,8 @@ async function eachHasOneMatch(
   if (rowCount(changes) > MOST_LOOKED_UP || changes.rowGroups.some(({ deleted }) => deleted)) return false;
   const sql = `SELECT 1 FROM ${quoteName(table)} WHERE ${key.map((name) => `${quoteName(name)} = ?`).join(' AND ')}`;
   for (const values of runner.read(changes, columns))
-    if (values.every(({ value }) => value !== null) && (await runner.query(sql, undefined, values)).rowCount !== 1) return false;
+    if (values.every(({ value }) => value !== null) && (await runner.query(sql, undefined, values)).rowCount !== 1)
+      return false;
   return true;
 }
 

@@ -87,7 +87,8 @@ export abstract class BaseStatement implements AsyncDisposable {
   /** It stops at the first failure. With auto-commit, the entries before that are committed together. */
   async executeBatch(): Promise<number[]> {
     const [entries, counts]: [Entry[], number[]] = [this.batch.splice(0), []];
-    if (entries.some(({ text }) => text.givesRows)) throw new SQLException('a batch cannot give rows', JdbcState.unexpectedRows);
+    if (entries.some(({ text }) => text.givesRows))
+      throw new SQLException('a batch cannot give rows', JdbcState.unexpectedRows);
     const failure = await this.#execution((db, options) =>
       db.transaction(async (tx) => {
         let [last, sql]: [SqlText | undefined, string] = [undefined, ''];
@@ -141,7 +142,10 @@ export abstract class BaseStatement implements AsyncDisposable {
   /** @internal */
   protected update({ text, values }: Entry): Promise<number> {
     if (text.givesRows) throw new SQLException('the statement gives rows; use executeQuery', JdbcState.unexpectedRows);
-    return this.#execution(async (db, options) => (this.#updateCount = this.#counted(await db.query(await text.withKeys(db), values, options))));
+    return this.#execution(
+      async (db, options) =>
+        (this.#updateCount = this.#counted(await db.query(await text.withKeys(db), values, options))),
+    );
   }
 
   /** @internal */
@@ -181,6 +185,7 @@ export abstract class BaseStatement implements AsyncDisposable {
 }
 
 function checkedLimit(value: number): number {
-  if (typeof value !== 'number' || !(value >= 0)) throw new SQLException('a limit must be 0 or more', JdbcState.invalidArgument);
+  if (typeof value !== 'number' || !(value >= 0))
+    throw new SQLException('a limit must be 0 or more', JdbcState.invalidArgument);
   return value;
 }

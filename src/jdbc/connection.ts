@@ -100,7 +100,8 @@ export class Connection implements AsyncDisposable {
   }
 
   setTransactionIsolation(level: number): void {
-    if (![1, 2, 4].includes(level)) throw new SQLException('the strictest isolation is REPEATABLE_READ', JdbcState.notSupported);
+    if (![1, 2, 4].includes(level))
+      throw new SQLException('the strictest isolation is REPEATABLE_READ', JdbcState.notSupported);
   }
 
   isReadOnly(): boolean {
@@ -122,7 +123,8 @@ export class Connection implements AsyncDisposable {
 
   #checkManual(): void {
     this.#link.checkOpen();
-    if (this.#link.autoCommit) throw new SQLException('auto-commit is on; call setAutoCommit(false) first', JdbcState.autoCommit);
+    if (this.#link.autoCommit)
+      throw new SQLException('auto-commit is on; call setAutoCommit(false) first', JdbcState.autoCommit);
   }
 
   async #within(sql: string): Promise<void> {

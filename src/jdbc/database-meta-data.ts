@@ -103,7 +103,12 @@ export class DatabaseMetaData {
     return this.#query("FROM (VALUES ('TABLE'), ('VIEW')) t (TABLE_TYPE)", []);
   }
 
-  getTables(_catalog?: Pattern, _schema?: Pattern, table?: Pattern, types?: readonly string[] | null): Promise<ResultSet> {
+  getTables(
+    _catalog?: Pattern,
+    _schema?: Pattern,
+    table?: Pattern,
+    types?: readonly string[] | null,
+  ): Promise<ResultSet> {
     return this.#query(TABLES, [table ?? '%', types ?? ['TABLE', 'VIEW']]);
   }
 

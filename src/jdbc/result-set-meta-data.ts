@@ -2,7 +2,15 @@ import type { ResultColumn } from '../index.js';
 import { JdbcState, SQLException } from './sql-exception.js';
 import { factsOf, Types } from './types.js';
 
-const SIGNED: readonly number[] = [Types.TINYINT, Types.SMALLINT, Types.INTEGER, Types.BIGINT, Types.REAL, Types.DOUBLE, Types.DECIMAL];
+const SIGNED: readonly number[] = [
+  Types.TINYINT,
+  Types.SMALLINT,
+  Types.INTEGER,
+  Types.BIGINT,
+  Types.REAL,
+  Types.DOUBLE,
+  Types.DECIMAL,
+];
 
 /** @internal */
 export function columnAt(columns: readonly ResultColumn[], index: number): ResultColumn {

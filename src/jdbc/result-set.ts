@@ -17,7 +17,10 @@ type Rows = readonly (readonly Cell[])[];
 type Batches = AsyncGenerator<Result, void>;
 
 function cannotConvert(value: Cell, target: string): SQLException {
-  return new SQLException(`${value instanceof Uint8Array ? 'a blob' : quoted(String(value))} cannot be read as ${target}`, JdbcState.cannotConvert);
+  return new SQLException(
+    `${value instanceof Uint8Array ? 'a blob' : quoted(String(value))} cannot be read as ${target}`,
+    JdbcState.cannotConvert,
+  );
 }
 
 function toNumber(value: NonNullable<Cell>): number {
@@ -30,7 +33,13 @@ function toNumber(value: NonNullable<Cell>): number {
 function toInteger(value: NonNullable<Cell>, bits: number): number | bigint {
   const digits = typeof value === 'string' && !/e/i.test(value) ? parseDecimal(value.trim()) : undefined;
   const rough = Math.trunc(toNumber(value));
-  const whole = digits ? digits.unscaled / powerOfTen(digits.scale) : typeof value === 'bigint' ? value : Number.isFinite(rough) ? BigInt(rough) : undefined;
+  const whole = digits
+    ? digits.unscaled / powerOfTen(digits.scale)
+    : typeof value === 'bigint'
+      ? value
+      : Number.isFinite(rough)
+        ? BigInt(rough)
+        : undefined;
   if (whole === undefined || BigInt.asIntN(bits, whole) !== whole)
     throw new SQLException(`${String(value)} does not fit ${bits} bits`, JdbcState.outOfRange);
   return Number.isSafeInteger(Number(whole)) ? Number(whole) : whole;
@@ -62,7 +71,10 @@ export class ResultSet implements AsyncDisposable {
 
   /** @internal */
   static of(results: readonly Result[]): ResultSet {
-    return new ResultSet(results[0]?.columns ?? [], results.flatMap((result) => result.arrays() as Cell[][]));
+    return new ResultSet(
+      results[0]?.columns ?? [],
+      results.flatMap((result) => result.arrays() as Cell[][]),
+    );
   }
 
   /** @internal */
@@ -76,7 +88,7 @@ export class ResultSet implements AsyncDisposable {
   async next(): Promise<boolean> {
     this.#checkOpen();
     if (this.#count === this.#maxRows) await this.#finish();
-    for (this.#position++; this.#position >= this.#rows.length && this.#batches; ) {
+    for (this.#position++; this.#position >= this.#rows.length && this.#batches;) {
       const { value: batch } = await this.#batches.next().catch(rethrow);
       if (batch) [this.#rows, this.#position] = [batch.arrays() as Rows, 0];
       else await this.#finish();
@@ -99,7 +111,11 @@ export class ResultSet implements AsyncDisposable {
   findColumn(label: string): number {
     const names = this.#columns.map(({ name }) => name);
     const index = names.findIndex((name) => foldName(name) === foldName(label));
-    if (index < 0) throw new SQLException(`the result has no column ${quoted(label)}${didYouMean(label, names)}`, JdbcState.undefinedColumn);
+    if (index < 0)
+      throw new SQLException(
+        `the result has no column ${quoted(label)}${didYouMean(label, names)}`,
+        JdbcState.undefinedColumn,
+      );
     return index + 1;
   }
 
@@ -110,13 +126,17 @@ export class ResultSet implements AsyncDisposable {
 
   /** The value as the driver gives it by default. */
   getObject(column: ColumnReference): JsValue {
-    return this.#get(column, null, (value, type) => (type.startsWith('DECIMAL') ? Number(value) : type === 'TIMESTAMP' ? toDate(value) : value));
+    return this.#get(column, null, (value, type) =>
+      type.startsWith('DECIMAL') ? Number(value) : type === 'TIMESTAMP' ? toDate(value) : value,
+    );
   }
 
   getString(column: ColumnReference): string | null {
     return this.#get(column, null, (value, type) => {
       if (value instanceof Uint8Array) return formatBlob(value);
-      return type === 'TIMESTAMP' ? String(value).replace('T', ' ').slice(0, -1) : String(type === 'REAL' ? shortestReal(Number(value)) : value);
+      return type === 'TIMESTAMP'
+        ? String(value).replace('T', ' ').slice(0, -1)
+        : String(type === 'REAL' ? shortestReal(Number(value)) : value);
     });
   }
 
@@ -161,7 +181,9 @@ export class ResultSet implements AsyncDisposable {
   }
 
   getBytes(column: ColumnReference): Uint8Array | null {
-    return this.#get(column, null, (value) => (value instanceof Uint8Array ? value : new TextEncoder().encode(String(value))));
+    return this.#get(column, null, (value) =>
+      value instanceof Uint8Array ? value : new TextEncoder().encode(String(value)),
+    );
   }
 
   /** Midnight in UTC. */
@@ -210,7 +232,8 @@ export class ResultSet implements AsyncDisposable {
     const index = typeof column === 'string' ? this.findColumn(column) : column;
     const { type } = columnAt(this.#columns, index);
     const value = this.#rows[this.#position]?.[index - 1];
-    if (value === undefined) throw new SQLException('there is no current row; await next() first', JdbcState.noCurrentRow);
+    if (value === undefined)
+      throw new SQLException('there is no current row; await next() first', JdbcState.noCurrentRow);
     this.#wasNull = value === null;
     return value === null ? absent : convert(value, type);
   }

@@ -26,13 +26,16 @@ export class SqlText {
   ) {
     if (typeof sql !== 'string') throw new SQLException('the SQL must be a string', JdbcState.invalidArgument);
     const [statement, other] = parse(sql);
-    if (!statement || other) throw new SQLException('JDBC runs one statement at a time; use addBatch for several', JdbcState.notSupported);
+    if (!statement || other)
+      throw new SQLException('JDBC runs one statement at a time; use addBatch for several', JdbcState.notSupported);
     const tokens = tokenize(sql).filter(({ image }) => image !== ';');
     const numbered = tokens.filter(({ image }) => /^\$\d/.test(image)).map(({ image }) => Number(image.slice(1)));
     this.parameterCount = numbered.reduce((a, b) => Math.max(a, b), tokens.filter(({ image }) => image === '?').length);
     this.trimmed = sql.slice(0, (tokens.at(-1)?.startOffset ?? 0) + (tokens.at(-1)?.image.length ?? 0));
     this.statement = statement;
-    this.givesRows = ['query', 'explain', 'show', 'show tables'].includes(statement.kind) || ('returning' in statement && !!statement.returning);
+    this.givesRows =
+      ['query', 'explain', 'show', 'show tables'].includes(statement.kind) ||
+      ('returning' in statement && !!statement.returning);
   }
 
   /** The statement with a RETURNING clause for the wanted keys, if it can have any. */

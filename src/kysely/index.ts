@@ -1,5 +1,12 @@
 // A dialect for Kysely. Pleat speaks PostgreSQL's SQL, so that compiler serves.
-import { type Dialect, type DialectAdapter, type Driver, type Kysely, PostgresQueryCompiler, type QueryCompiler } from 'kysely';
+import {
+  type Dialect,
+  type DialectAdapter,
+  type Driver,
+  type Kysely,
+  PostgresQueryCompiler,
+  type QueryCompiler,
+} from 'kysely';
 import type { DatabaseIntrospector } from 'kysely';
 import { PleatDriver, type PleatDialectConfig } from './driver.js';
 import { PleatIntrospector } from './introspector.js';

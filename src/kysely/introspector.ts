@@ -39,7 +39,13 @@ export class PleatIntrospector implements DatabaseIntrospector {
     return [...groupBy(rows, ({ table }) => table)].map(([table, columns]) => ({
       name: table,
       isView: columns.some(({ isView }) => isView),
-      columns: columns.map(({ name, dataType, isAutoIncrementing, isNullable, hasDefaultValue }) => ({ name, dataType, isAutoIncrementing, isNullable, hasDefaultValue })),
+      columns: columns.map(({ name, dataType, isAutoIncrementing, isNullable, hasDefaultValue }) => ({
+        name,
+        dataType,
+        isAutoIncrementing,
+        isNullable,
+        hasDefaultValue,
+      })),
     }));
   }
 

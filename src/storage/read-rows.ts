@@ -8,7 +8,12 @@ import { SegmentReader } from './segment-reader.js';
 import type { Table } from './table.js';
 
 /** Some columns of a small table that has no deletions. */
-export function readRows({ columns, rowGroups }: Table, wanted: readonly number[], pins: Pins, arena: Arena): Value[][] {
+export function readRows(
+  { columns, rowGroups }: Table,
+  wanted: readonly number[],
+  pins: Pins,
+  arena: Arena,
+): Value[][] {
   return rowGroups.flatMap(({ rows: count, segments }) => {
     const workspace = new Workspace(arena, count);
     const vectors = wanted.map((index) => {

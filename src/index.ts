@@ -9,6 +9,7 @@ export type { Parameter, Parameters } from './driver/parameters.js';
 export type { Result, ResultColumn, Row } from './driver/result.js';
 export type { TableData } from './driver/load-data.js';
 export type { JsValue } from './driver/js-values.js';
+export { typed, type TypedValue } from './driver/typed-value.js';
 export { PleatError } from './types/errors.js';
 
 /** Opens a database file, which it creates if need be, or without a path a new database in memory. */

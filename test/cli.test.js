@@ -82,3 +82,8 @@ test.each([
   expect(status).toBe(expected);
   expect(expected === 0 ? stderr : stdout).toBe('');
 });
+
+test('a script that leaves a transaction open is told so', async () => {
+  const { stderr } = await pleat(['-c', 'BEGIN; CREATE TABLE t (k INTEGER)']);
+  expect(stderr).toContain('The open transaction was rolled back.');
+});

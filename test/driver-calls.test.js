@@ -1,5 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { typed } from '../dist/index.js';
 import { database, rowsOf, temporaryFile } from './support/fixtures.js';
 
 const ENDLESS = 'SELECT sum(range % 7) FROM range(1000000000000)';
@@ -233,4 +234,36 @@ test('a connection is disposable', async () => {
   const db = await database();
   await db[Symbol.asyncDispose]();
   await expect(db.query('SELECT 1')).rejects.toMatchObject({ code: '08003' });
+});
+
+test('a typed parameter is cast, and a cached plan notices its type', async () => {
+  const db = await database();
+  const half = await db.prepare('SELECT 7 / ? AS half');
+  const halves = [];
+  for (const two of [2, 2, 2, typed(2, 'DOUBLE'), typed('2', 'INTEGER'), typed(null, 'INTEGER')])
+    halves.push((await half.query([two])).rows[0].half);
+  expect(halves).toEqual([3, 3, 3, 3.5, 3, null]);
+  await expect(half.query([typed(true, 'DATE')])).rejects.toMatchObject({ code: '42804' });
+  await expect(half.query([typed('two', 'DECIMAL')])).rejects.toMatchObject({ code: '22P02' });
+});
+
+test('a callback cannot end its transaction by a statement', async () => {
+  const db = await database('CREATE TABLE t (k INTEGER)');
+  for (const end of ['COMMIT', 'ROLLBACK'])
+    await expect(
+      db.transaction((tx) => tx.exec(`INSERT INTO t VALUES (1); ${end}; INSERT INTO t VALUES (2)`)),
+    ).rejects.toMatchObject({ code: '2D000' });
+  expect((await db.query('FROM t')).rows).toEqual([]);
+});
+
+test('a function whose promise rejects fails only its statement', async () => {
+  const db = await database();
+  db.createFunction('late', { args: [], returns: 'INTEGER' }, () => Promise.reject(new Error('too late')));
+  await expect(db.query('SELECT late()')).rejects.toThrow('returned a promise');
+});
+
+test('register shows no SQL of its own in an error', async () => {
+  const db = await database('CREATE TABLE t (k INTEGER)');
+  const error = await db.register('t', [{ k: 1 }]).catch((failure) => failure);
+  expect([error.code, error.line, error.message.includes('\n')]).toEqual(['42P07', undefined, false]);
 });

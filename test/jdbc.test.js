@@ -176,3 +176,17 @@ test('the metadata describes tables, columns, keys and indexes', async () => {
   for (const keys of [meta.getImportedKeys(null, null, 'axb'), meta.getExportedKeys(null, null, 'a_b')])
     expect(await all(keys, 3, 4, 7, 8, 'UPDATE_RULE', 'DELETE_RULE')).toEqual([['a_b', 'id', 'axb', 'parent', 3, 0]]);
 });
+
+test('a setter gives its value a type', async () => {
+  const connection = await open('CREATE TABLE t AS SELECT 7 AS a');
+  const select = connection.prepareStatement('SELECT a / ?, ? > ?, ? + 1, ?, ? FROM t');
+  select.setDouble(1, 2);
+  select.setBigDecimal(2, '10');
+  select.setBigDecimal(3, '9');
+  select.setDate(4, new Date(0));
+  select.setBigDecimal(5, '1.2E+3');
+  select.setBigDecimal(6, 0.05);
+  const results = await select.executeQuery();
+  await results.next();
+  expect([1, 2, 3, 4, 5].map((i) => results.getString(i))).toEqual(['3.5', 'true', '1970-01-02', '1200', '0.05']);
+});

@@ -23,7 +23,7 @@ const COLUMNS = {
     fc.constantFrom(0, 1.5, 2.99),
   ],
   day: ['DATE', `DATE '1969-12-25' + ${noise(19)} % 14`, fc.constantFrom("'1969-12-31'", "'1970-01-03'")],
-  flag: ['BOOLEAN', `nullif(${noise(23)} % 5, 0) > 2`, fc.boolean()],
+  flag: ['BOOLEAN', `nullif(${noise(23)} % 5, 0) > CASE WHEN range / 9000 = 1 THEN 0 ELSE 2 END`, fc.boolean()],
   word: [
     'TEXT',
     `CASE WHEN range % 50 > 0 THEN 'w' || CASE WHEN range BETWEEN 6000 AND 9000 THEN range ELSE ${noise(29)} % 30 END END`,

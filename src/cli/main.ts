@@ -6,7 +6,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { addAdviseCommand } from './advise-command.js';
 import { FORMATS } from './formats.js';
 import { interruptibly } from './interrupt.js';
-import { printError } from './output.js';
+import { printError, printNote } from './output.js';
 import { readText } from './read-text.js';
 import { runRepl } from './repl.js';
 import { runScript } from './shell/run-script.js';
@@ -34,6 +34,7 @@ async function runSql(file: string | undefined, options: ShellOptions & { intera
     }
     if (isInteractive) await runRepl(shell, manifest.version);
   } finally {
+    if (shell.db.inTransaction) printNote('The open transaction was rolled back.');
     await shell.db.close();
   }
 }

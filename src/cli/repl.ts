@@ -74,5 +74,4 @@ export async function runRepl(shell: Shell, version: string): Promise<void> {
   shell.timer ??= true;
   wrap(`Pleat ${version}, ${shell.place}. Type .help for help.`, sizeOf(process.stderr).width).forEach(printNote);
   await (process.stdin.isTTY && isCapable(process.stderr) ? readWithEditor(shell) : readLines(shell));
-  if (await shell.isInTransaction()) printNote('The open transaction was rolled back.');
 }

@@ -75,3 +75,10 @@ export function asPleatError(error: unknown): PleatError {
 export function rethrow(error: unknown): never {
   throw asPleatError(error);
 }
+
+/** For SQL that the caller did not write. */
+export function rethrowUnplaced(error: unknown): never {
+  const { code, message, line, column } = asPleatError(error);
+  if (line === undefined) rethrow(error);
+  throw new PleatError(code as SqlState, message.slice(0, message.lastIndexOf(` (line ${line}, column ${column})\n`)));
+}

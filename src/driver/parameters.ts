@@ -2,16 +2,51 @@
 import { integerLiteral } from '../planner/coercion.js';
 import { type Literal, literal } from '../planner/expression.js';
 import { TIMESTAMP_RANGE } from '../types/calendar.js';
-import { absolute } from '../types/decimal.js';
+import { canCast, castValue } from '../types/cast-value.js';
+import { absolute, parseDecimal } from '../types/decimal.js';
 import { PleatError, SqlState } from '../types/errors.js';
 import { didYouMean } from '../types/names.js';
-import { BLOB, BOOLEAN, DOUBLE, MAX_PRECISION, NULL_TYPE, powerOfTen, TEXT, TIMESTAMP } from '../types/sql-type.js';
+import {
+  BLOB,
+  BOOLEAN,
+  decimal,
+  DOUBLE,
+  MAX_PRECISION,
+  NULL_TYPE,
+  powerOfTen,
+  type SqlType,
+  TEXT,
+  TIMESTAMP,
+  typeName,
+} from '../types/sql-type.js';
 import type { JsValue } from './js-values.js';
+import { parseType, TypedValue } from './typed-value.js';
+
+const LONGEST_DECIMAL = 2000;
 
 /** An array is the list of an IN. */
-export type Parameter = JsValue | readonly JsValue[];
+export type Parameter = JsValue | TypedValue | readonly (JsValue | TypedValue)[];
 /** A list for `?` and `$1`, an object for `:name`. */
 export type Parameters = readonly Parameter[] | Readonly<Record<string, Parameter>>;
+
+/** The narrowest DECIMAL that holds the number, or if there is none, one that keeps its whole part. */
+function decimalFor(text: string): SqlType {
+  const { unscaled, scale } = (text.length < LONGEST_DECIMAL && parseDecimal(text.trim())) || {
+    unscaled: 0n,
+    scale: 0,
+  };
+  const whole = Math.min(Math.max(absolute(unscaled).toString().length - scale, 0), MAX_PRECISION);
+  const kept = Math.min(Math.max(scale, 0), MAX_PRECISION - whole);
+  return decimal(Math.max(whole + kept, 1), kept);
+}
+
+function typedLiteral({ value, type: name }: TypedValue, subject: string): Literal {
+  const given = toLiteral(value, subject);
+  const type = /^(decimal|numeric)$/i.test(name) ? decimalFor(String(value)) : parseType(name);
+  if (canCast(given.type, type)) return literal(castValue(given.value, given.type, type), type);
+  const problem = `is ${typeName(given.type)}, which cannot be cast to ${typeName(type)}`;
+  throw new PleatError(SqlState.datatypeMismatch, `${subject} ${problem}`);
+}
 
 export function toLiteral(value: unknown, subject: string): Literal {
   const refuse = (code: SqlState, problem: string): PleatError => new PleatError(code, `${subject} ${problem}`);
@@ -36,6 +71,7 @@ export function toLiteral(value: unknown, subject: string): Literal {
       return literal(micros, TIMESTAMP);
     throw refuse(SqlState.datetimeFieldOverflow, 'is not a date in the years 1 to 9999');
   }
+  if (value instanceof TypedValue) return typedLiteral(value, subject);
   if (Array.isArray(value))
     throw refuse(SqlState.invalidParameterValue, 'is an array, which can only be the list of an IN');
   const kind = value === undefined ? 'undefined; use null for NULL' : `of type ${typeof value}, which SQL cannot take`;
@@ -47,6 +83,7 @@ type Key = number | string;
 /** Because the statement may run after the caller has gone on. */
 function copyOf(value: unknown): unknown {
   if (typeof value !== 'object') return value;
+  if (value instanceof TypedValue) return new TypedValue(copyOf(value.value) as JsValue, value.type);
   if (Array.isArray(value)) return Array.from(value, (item: unknown) => (Array.isArray(item) ? [] : copyOf(item)));
   return value instanceof Uint8Array ? Uint8Array.from(value) : value instanceof Date ? new Date(value) : value;
 }

@@ -7,6 +7,7 @@ import {
   type ExecOptions,
   type QueryOptions,
   rethrow,
+  rethrowUnplaced,
   type StreamOptions,
   watcherOf,
 } from './call-options.js';
@@ -76,7 +77,7 @@ export abstract class Queryable {
 
   /** A template whose values are always parameters. */
   sql<R = Row>(strings: TemplateStringsArray, ...values: readonly Parameter[]): Promise<Result<R>> {
-    if (!Array.isArray(strings))
+    if (!Array.isArray(strings as unknown))
       return Promise.reject(new PleatError(SqlState.invalidParameterValue, 'sql is a tag, as in db.sql`SELECT ${1}`'));
     // JavaScript leaves out a piece with an escape that it does not know, such as the \1 of a regular expression.
     return this.query(strings.raw.map((raw, i) => strings[i] ?? raw).join(' ? '), values);
@@ -208,7 +209,7 @@ export abstract class Queryable {
     return this.#inTurn(options, async (session, watcher) => {
       const data = await describeGiven(name, given).catch(rethrow);
       const call = { parameters: new ParameterSet(), watcher, data };
-      return (await session.run(statementOf(data), call).catch(rethrow)).rowCount;
+      return (await session.run(statementOf(data), call).catch(rethrowUnplaced)).rowCount;
     });
   }
 

@@ -60,6 +60,7 @@ export class Session {
   private readonly streams = new Set<AsyncGenerator<Result, void>>();
   private ownSettings: Settings;
   private isClosed = false;
+  private openScopes = 0;
 
   constructor(
     readonly database: Database,
@@ -126,14 +127,10 @@ export class Session {
   beginScope(): (keeps: boolean) => Promise<void> {
     const { state } = this;
     const savepoint = state.transaction ? state.save(undefined) : undefined;
-    const transaction = state.transaction ?? state.begin();
+    if (!savepoint) state.begin();
+    this.openScopes++;
     return async (keeps) => {
-      if (state.transaction !== transaction && keeps)
-        throw new PleatError(
-          SqlState.noActiveTransaction,
-          'a statement has ended the transaction before its callback did',
-        );
-      if (state.transaction !== transaction) return;
+      this.openScopes--;
       if (!savepoint) await this.finish(keeps);
       else if (state.holds(savepoint)) {
         if (!keeps) state.rollBackTo(savepoint);
@@ -175,6 +172,11 @@ export class Session {
 
   private async finish(commits: boolean): Promise<void> {
     const { database, state } = this;
+    if (this.openScopes > 0)
+      throw new PleatError(
+        SqlState.invalidTransactionTermination,
+        'a transaction callback commits by returning, and rolls back by throwing',
+      );
     const transaction = state.openTransaction();
     let isCommitted = false;
     try {

@@ -115,7 +115,9 @@ export class StatementPlanner {
         return this.oracle.evaluate(expr);
       },
       residentColumns: () => transient(residentColumns(catalog, pins.pool)),
-      noteTransient: () => transient(undefined),
+      noteTransient: () => {
+        transient(undefined);
+      },
       describeFile: (request) => transient(this.files.sourceOf(request)),
       userFunction: (name) => {
         const definition = this.repertoire.functions.get(name);

@@ -1,16 +1,16 @@
 // JavaScript functions as functions of SQL.
-import { parse } from '../parser/parse.js';
 import { isBuiltIn } from '../planner/bind-call.js';
 import { call, literal } from '../planner/expression.js';
 import { define, type Definition, fixed } from '../planner/functions/definition.js';
 import { defineComputation } from '../planner/functions/library.js';
 import { canCast, castValue } from '../types/cast-value.js';
-import { PleatError, quoted, SqlState } from '../types/errors.js';
+import { PleatError, SqlState } from '../types/errors.js';
 import { foldName } from '../types/names.js';
 import { type SqlType, TEXT, typeName } from '../types/sql-type.js';
 import type { Value } from '../types/value.js';
 import { type ConversionOptions, converterFor, type JsValue } from './js-values.js';
 import { toLiteral } from './parameters.js';
+import { parseType } from './typed-value.js';
 
 export interface FunctionSignature {
   /** SQL types, such as `'TEXT'` or `'DECIMAL(15,2)'`. */
@@ -30,13 +30,6 @@ function invalid(message: string): PleatError {
   return new PleatError(SqlState.invalidParameterValue, message);
 }
 
-export function parseType(text: unknown): SqlType {
-  const [query] = typeof text === 'string' && /^[\w\s(),]+$/.test(text) ? parse(`VALUES (CAST(NULL AS ${text}))`) : [];
-  const cast = query?.kind === 'query' && query.body.kind === 'values' ? query.body.rows[0]?.[0] : undefined;
-  if (cast?.kind !== 'cast') throw invalid(`${quoted(String(text))} is not an SQL type`);
-  return cast.type;
-}
-
 function computationOf(
   name: string,
   types: readonly SqlType[],
@@ -53,7 +46,11 @@ function computationOf(
       const message = `the function ${name} failed: ${cause instanceof Error ? cause.message : String(cause)}`;
       throw new PleatError(SqlState.externalRoutineException, message, undefined, { cause });
     }
-    if (result instanceof Promise) throw invalid(`the function ${name} returned a promise, but SQL cannot wait`);
+    if (result instanceof Promise) {
+      // Nobody else holds it, and an unhandled rejection ends the process.
+      result.catch(() => undefined);
+      throw invalid(`the function ${name} returned a promise, but SQL cannot wait`);
+    }
     const { value, type } = toLiteral(result ?? null, `the result of ${name}`);
     if (canCast(type, returns)) return castValue(value, type, returns);
     throw new PleatError(

@@ -1,4 +1,4 @@
-import type { Parameter } from '../index.js';
+import { type JsValue, type Parameter, typed } from '../index.js';
 import { BaseStatement, type Entry } from './base-statement.js';
 import type { Link } from './link.js';
 import { ResultSetMetaData } from './result-set-meta-data.js';
@@ -32,16 +32,9 @@ export class PreparedStatement extends BaseStatement {
     }
   }
 
-  setObject(index: number, value: Parameter): void {
-    this.checkOpen();
-    const { parameterCount } = this.#text;
-    if (!Number.isInteger(index) || index < 1 || index > parameterCount)
-      throw new SQLException(
-        `there is no parameter ${index}; they count from 1 to ${parameterCount}`,
-        JdbcState.invalidIndex,
-      );
+  setObject(index: number, value: JsValue | readonly JsValue[]): void {
     // A batch holds it until it runs.
-    this.#values[index - 1] = typeof value === 'object' ? structuredClone(value) : value;
+    this.#set(index, typeof value === 'object' ? structuredClone(value) : value);
   }
 
   /** JDBC's type code may follow, and is not needed. */
@@ -71,16 +64,16 @@ export class PreparedStatement extends BaseStatement {
   }
 
   setFloat(index: number, value: number): void {
-    this.setObject(index, Math.fround(value));
+    this.#set(index, typed(value, 'REAL'));
   }
 
   setDouble(index: number, value: number): void {
-    this.setObject(index, value);
+    this.#set(index, typed(value, 'DOUBLE'));
   }
 
   /** A string keeps every digit. */
   setBigDecimal(index: number, value: string | number | bigint | null): void {
-    this.setObject(index, value);
+    this.#set(index, typed(value, 'DECIMAL'));
   }
 
   setString(index: number, value: string | null): void {
@@ -92,15 +85,15 @@ export class PreparedStatement extends BaseStatement {
   }
 
   setDate(index: number, value: Date | string | null): void {
-    this.setObject(index, isoText(value, 0, 10));
+    this.#set(index, typed(isoText(value, 0, 10), 'DATE'));
   }
 
   setTime(index: number, value: Date | string | null): void {
-    this.setObject(index, isoText(value, 11, 23));
+    this.#set(index, typed(isoText(value, 11, 23), 'TIME'));
   }
 
   setTimestamp(index: number, value: Date | string | null): void {
-    this.setObject(index, value);
+    this.#set(index, typed(structuredClone(value), 'TIMESTAMP'));
   }
 
   clearParameters(): void {
@@ -129,6 +122,17 @@ export class PreparedStatement extends BaseStatement {
     const values = Array.from({ length: parameterCount }, (_, i) => this.#values[i] ?? null);
     const columns = await this.link.inOrder(async (db) => (await db.prepare(sql)).describe(values));
     return columns.length > 0 ? new ResultSetMetaData(columns) : null;
+  }
+
+  #set(index: number, value: Parameter): void {
+    this.checkOpen();
+    const { parameterCount } = this.#text;
+    if (!Number.isInteger(index) || index < 1 || index > parameterCount)
+      throw new SQLException(
+        `there is no parameter ${index}; they count from 1 to ${parameterCount}`,
+        JdbcState.invalidIndex,
+      );
+    this.#values[index - 1] = value;
   }
 
   #setInteger(index: number, value: number | bigint, bits: number): void {

@@ -1,6 +1,6 @@
 import { type IToken, Lexer } from 'chevrotain';
 import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
-import { KEYWORDS, NumberLiteral, OpenComment, PlainName, Semicolon, VOCABULARY } from './tokens.js';
+import { KEYWORDS, NumberLiteral, OpenComment, PlainName, VOCABULARY } from './tokens.js';
 
 let lexer: Lexer | undefined;
 

@@ -24,6 +24,7 @@ export const SqlState = {
   activeTransaction: '25001',
   readOnlyTransaction: '25006',
   noActiveTransaction: '25P01',
+  invalidTransactionTermination: '2D000',
   dependentObjectsStillExist: '2BP01',
   externalRoutineException: '38000',
   invalidSavepoint: '3B001',

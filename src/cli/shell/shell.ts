@@ -1,7 +1,6 @@
 // The state that statements and dot commands share: the database, the way to print, and the last result.
-import { connect, type Connection, PleatError, type Result } from '../../index.js';
+import { connect, type Connection, type Result } from '../../index.js';
 import { plural, visible } from '../../types/display.js';
-import { SqlState } from '../../types/errors.js';
 import { EXACT_VALUES } from '../cells.js';
 import type { Fit, Format, Printer } from '../display/printer.js';
 import { painterOf, sizeOf } from '../display/style.js';
@@ -59,21 +58,11 @@ export class Shell {
 
   /** If the other database cannot be opened, this one stays. */
   async open(path: string | undefined, readOnly: boolean): Promise<void> {
-    if (await this.isInTransaction()) throw new Error('a transaction is open; COMMIT or ROLLBACK first');
+    if (this.db.inTransaction) throw new Error('a transaction is open; COMMIT or ROLLBACK first');
     const before = this.db;
     this.db = await connect(path, { ...EXACT_VALUES, readOnly: readOnly || this.options.readOnly });
     this.path = path;
     await before.close();
-  }
-
-  async isInTransaction(): Promise<boolean> {
-    try {
-      await this.db.exec('BEGIN; ROLLBACK');
-      return false;
-    } catch (error) {
-      if (error instanceof PleatError && error.code === SqlState.activeTransaction) return true;
-      throw error;
-    }
   }
 
   /** For the shell's own questions, whose answers are all text. */

@@ -7,12 +7,10 @@ import type { Block, Pins } from '../../storage/buffer-pool.js';
 import { columnIndex, type Index, type RowGroup, type Table } from '../../storage/table.js';
 import { sumOf } from '../../types/arrays.js';
 import { defined } from '../../types/errors.js';
-import type { SqlType } from '../../types/sql-type.js';
 
 /** Undefined for text without a dictionary, and for decimals beyond 64 bits. */
-function domainOf(segment: number, type: SqlType): { base: bigint; span: bigint } | undefined {
+function domainOf(segment: number): { base: bigint; span: bigint } | undefined {
   const encoding: Encoding = readU32(segment + SegmentField.Encoding);
-  if (type.kind === 'boolean') return { base: 0n, span: 1n };
   if (encoding === Encoding.Dictionary) return { base: 0n, span: BigInt(readU32(segment + SegmentField.Entries) - 1) };
   if (encoding !== Encoding.Packed) return undefined;
   const [base, max] = [readI64(segment + SegmentField.Min), readI64(segment + SegmentField.Max)];
@@ -22,9 +20,8 @@ function domainOf(segment: number, type: SqlType): { base: bigint; span: bigint 
 export function buildTrees(table: Table, index: Index, group: RowGroup, pins: Pins, arena: Arena): Block {
   const leaves = Math.ceil(group.rows / LEAF_ROWS);
   const columns = index.columns.map((name) => {
-    const position = columnIndex(table, name);
-    const segment = pins.pin(defined(group.segments[position]).block);
-    const domain = domainOf(segment, defined(table.columns[position]).type);
+    const segment = pins.pin(defined(group.segments[columnIndex(table, name)]).block);
+    const domain = domainOf(segment);
     return { segment, domain, bits: domain?.span ? domain.span.toString(2).length : 0 };
   });
   const treeBytes = TreeField.Size + leaves * (4 + LEAF_BYTES);

@@ -35,7 +35,7 @@ function pinGroup({ source, slicing }: Summary, group: RowGroup, pins: Pins): Sl
   return { rows: group.rows, trees, segments, deleted: group.deleted ? pins.pin(group.deleted.bitmap) : 0 };
 }
 
-async function* summaryWaves(node: Summary, execution: Execution, arena: Arena): AsyncGenerator<SourceSpec | Stream> {
+function* summaryWaves(node: Summary, execution: Execution, arena: Arena): Generator<SourceSpec | Stream> {
   const { id, source, slicing, keys, measures } = node;
   const { pins: all } = execution.resources;
   const scan: Scan = {
@@ -88,7 +88,7 @@ async function* summaryWaves(node: Summary, execution: Execution, arena: Arena):
 }
 
 export function summaryStreams(node: Summary, execution: Execution, arena: Arena): Stream[] {
-  const { id, keys, measures } = node;
+  const { keys, measures } = node;
   const rows: Stream = { source: { kind: 'waves', waves: summaryWaves(node, execution, arena) }, operators: [] };
   if (keys.length > 0) return [rows];
   // So that a count of no rows is 0, and not NULL.

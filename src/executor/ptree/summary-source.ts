@@ -49,7 +49,8 @@ class Summarizer {
   private valueOf(column: Column, distance: bigint): Value {
     const dictionary = this.filter.dictionaryOf(column)?.dictionary;
     if (dictionary) return readText(dictionary.entries + 16 * Number(distance));
-    return column.type.kind === 'boolean' ? distance === 1n : this.filter.columnOf(column).base + distance;
+    const value = this.filter.columnOf(column).base + distance;
+    return column.type.kind === 'boolean' ? value === 1n : value;
   }
 
   /** It may change the set. */

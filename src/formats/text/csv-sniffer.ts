@@ -43,7 +43,7 @@ function isHeaderOf(path: string, columns: readonly FileColumn[], first: Cells):
   if (found.length < wanted.length) return false;
   if (found.every((name, i) => name === wanted[i])) return true;
   if (new Set(found).size === found.length && found.every((name) => wanted.includes(name))) {
-    const problem = `the header has the columns in another order; list them, as in COPY t (${first.join(', ')}) FROM ...`;
+    const problem = `the header has the columns in another order; load it with COPY t (${first.join(', ')}) FROM ...`;
     throw fileError(SqlState.badCopyFileFormat, path, 1, problem);
   }
   const isWord = (text = '', { type }: FileColumn): boolean =>

@@ -42,7 +42,7 @@ export async function writeFile(
   files: Files,
   batches: (rows: number) => AsyncIterable<readonly ColumnChunk[]>,
 ): Promise<number> {
-  const { path, format } = target;
+  const { path } = target;
   const zipped = /\.gz$/i.test(path);
   if (zipped && !takesText(target) && !target.options.asStream)
     throw new PleatError(SqlState.invalidParameterValue, 'this format is not read from start to end; leave out .gz');

@@ -77,7 +77,7 @@ export abstract class Queryable {
 
   /** A template whose values are always parameters. */
   sql<R = Row>(strings: TemplateStringsArray, ...values: readonly Parameter[]): Promise<Result<R>> {
-    if (!Array.isArray(strings as unknown))
+    if (!(strings instanceof Array && 'raw' in strings))
       return Promise.reject(new PleatError(SqlState.invalidParameterValue, 'sql is a tag, as in db.sql`SELECT ${1}`'));
     // JavaScript leaves out a piece with an escape that it does not know, such as the \1 of a regular expression.
     return this.query(strings.raw.map((raw, i) => strings[i] ?? raw).join(' ? '), values);

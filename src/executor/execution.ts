@@ -24,9 +24,9 @@ import { Morsels } from './scheduling/morsels.js';
 import type { JobSize, Scheduler, Slots } from './scheduling/scheduler.js';
 import type { Spill } from './spill/pages.js';
 
-/** A pipeline without its sink. A plan node gives its rows as a list of these, to be run in order. */
 type Waves = AsyncIterable<SourceSpec | Stream> | Iterable<SourceSpec | Stream>;
 
+/** A pipeline without its sink. A plan node gives its rows as a list of these, to be run in order. */
 export interface Stream {
   /** Waves are sources that come into being one after another, as a file is read or a recursion goes on. */
   readonly source: SourceSpec | { readonly kind: 'waves'; readonly waves: Waves };

@@ -1,13 +1,25 @@
-// Bit-slice arithmetic: comparisons, sums and extremes of one column, over sets of rows of one row group. Each costs one pass over a tree
-// for each bit, from the highest, and stops once nothing is left to decide.
+// Bit-slice arithmetic: comparisons, sums and extremes of one column, over sets of rows of one row group. Each costs at most one pass over
+// the tree of each bit.
 import type { Arena } from '../../kernels/arena.js';
-import { LEAF_BYTES, MOST_LEAVES, SlicedField, TreeField } from '../../kernels/assembly/ptree-abi.js';
+import { CHAIN_BYTES, LEAF_BYTES, MOST_LEAVES, SlicedField, TreeField } from '../../kernels/assembly/ptree-abi.js';
 import { kernels, readI64, readU32 } from '../../kernels/runtime.js';
 
 /** The address of a working set. */
 export type RowSet = number;
 /** Distances from a column's base, with both ends included. */
 export type Stretch = readonly [lowest: bigint, highest: bigint];
+
+/** A test of the `count` trees from that of bit `first` on, as `keepChain` takes it. */
+export interface Chain {
+  readonly first: number;
+  readonly count: number;
+  readonly ors: bigint;
+  readonly nots: bigint;
+}
+
+function trailingZeros(value: bigint): number {
+  return (value & -value).toString(2).length - 1;
+}
 
 export class SlicedColumn {
   readonly base: bigint;
@@ -33,8 +45,18 @@ export class SlicedColumn {
     return this.present + (this.bits - rank) * TreeField.Size;
   }
 
-  digitsOf(distance: bigint): string {
-    return this.bits === 0 ? '' : distance.toString(2).padStart(this.bits, '0');
+  /** The rows in the stretch are those that pass all of these. */
+  chainsOf([lowest, highest]: Stretch): Chain[] {
+    const from = (first: number, ors: bigint, nots: bigint): Chain => ({
+      first,
+      count: this.bits - first,
+      ors: ors >> BigInt(first),
+      nots: nots >> BigInt(first),
+    });
+    if (lowest === highest) return [from(0, 0n, ~lowest)];
+    // Where a lower bound has a 1, a row needs it too; where it has a 0, a row with a 1 is clear. An upper bound is the mirror image.
+    const atLeast = lowest > 0n ? [from(trailingZeros(lowest), ~lowest, 0n)] : [];
+    return highest < this.span ? [...atLeast, from(trailingZeros(~highest), highest, -1n)] : atLeast;
   }
 }
 
@@ -43,7 +65,7 @@ export class RowSets {
   private readonly scratch: number;
 
   constructor(private readonly arena: Arena) {
-    this.scratch = arena.allocate(LEAF_BYTES);
+    this.scratch = arena.allocate(CHAIN_BYTES);
   }
 
   take(): RowSet {
@@ -59,8 +81,8 @@ export class RowSets {
   }
 
   /** Tells whether any row is left. */
-  keep(set: RowSet, tree: number, wanted: boolean, guard: RowSet = 0): boolean {
-    return kernels.keepBit(set, tree, wanted, guard, this.scratch) !== 0;
+  keep(set: RowSet, tree: number, wanted: boolean): boolean {
+    return kernels.keepChain(set, tree, 1, 0n, wanted ? 0n : 1n, this.scratch) !== 0;
   }
 
   count(set: RowSet): number {
@@ -82,13 +104,9 @@ export class RowSets {
   }
 
   /** The set must have no NULLs. */
-  keepWithin(set: RowSet, column: SlicedColumn, [lowest, highest]: Stretch): void {
-    const [low, high] = [column.digitsOf(lowest), column.digitsOf(highest)];
-    let rank = 0;
-    for (; rank < low.length && low[rank] === high[rank]; rank++)
-      if (!this.keep(set, column.tree(rank), low[rank] === '1')) return;
-    this.keepBeyond(set, column, low, rank, '1');
-    if (highest < column.span) this.keepBeyond(set, column, high, rank, '0');
+  keepChains(set: RowSet, { present }: SlicedColumn, chains: readonly Chain[]): void {
+    for (const { first, count, ors, nots } of chains)
+      kernels.keepChain(set, present + (first + 1) * TreeField.Size, count, ors, nots, this.scratch);
   }
 
   /** Of the distances. NULLs have none. */
@@ -111,19 +129,5 @@ export class RowSets {
       }
       return distance;
     });
-  }
-
-  /**
-   * At least the bound if `strict` is '1', and at most if it is '0'. Where the bound has that digit, a row that has been level with it so
-   * far must have it too. Where it has the other, a row can get clear.
-   */
-  private keepBeyond(set: RowSet, column: SlicedColumn, digits: string, from: number, strict: '0' | '1'): void {
-    const level = this.take();
-    kernels.coverSet(level, set);
-    for (let [rank, goesOn] = [from, true]; goesOn && rank <= digits.lastIndexOf(strict); rank++) {
-      const [tree, isOne] = [column.tree(rank), digits[rank] === '1'];
-      goesOn = digits[rank] === strict ? this.keep(set, tree, isOne, level) : this.keep(level, tree, isOne);
-    }
-    this.spare.push(level);
   }
 }

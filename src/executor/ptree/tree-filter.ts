@@ -15,7 +15,7 @@ import {
 import { SegmentReader } from '../../storage/segment-reader.js';
 import { defined } from '../../types/errors.js';
 import { DictionaryFilter, onlyColumnOf } from '../scan/scan-filters.js';
-import { type RowSet, RowSets, SlicedColumn, type Stretch } from './row-sets.js';
+import { type Chain, type RowSet, RowSets, SlicedColumn, type Stretch } from './row-sets.js';
 
 export interface TreeTests {
   /** Those that are used, with their places in the index. */
@@ -155,25 +155,27 @@ export class TreeFilter {
   /** It tests for the values that fail, if those make fewer stretches. */
   private keeping(column: Column, passing: Passing): Narrow {
     const { sets } = this;
-    let known: { sliced: SlicedColumn; pass: readonly Stretch[]; fail: readonly Stretch[] } | undefined;
+    let known: { sliced: SlicedColumn; pass: readonly Chain[][]; fail: readonly Chain[][] } | undefined;
     return (set) => {
       const sliced = this.columnOf(column);
-      if (known?.sliced !== sliced) {
+      const isAlike = known?.sliced.base === sliced.base && known.sliced.span === sliced.span;
+      if (!known || (column.type.kind === 'text' ? known.sliced !== sliced : !isAlike)) {
         const pass = passing(sliced);
-        known = { sliced, pass, fail: complementOf(pass, sliced) };
+        const chainsOf = (stretch: Stretch): Chain[] => sliced.chainsOf(stretch);
+        known = { sliced, pass: pass.map(chainsOf), fail: complementOf(pass, sliced).map(chainsOf) };
       }
       const { pass, fail } = known;
-      const within = (rows: RowSet, stretch: Stretch): void => {
-        sets.keepWithin(rows, sliced, stretch);
+      const within = (rows: RowSet, chains: readonly Chain[]): void => {
+        sets.keepChains(rows, sliced, chains);
       };
       if (pass.length === 0) kernels.clearSet(set);
       else if (!sets.keep(set, sliced.present, true)) return;
       else if (pass.length === 1) within(set, defined(pass[0]));
       else if (pass.length <= fail.length) sets.keepAny(set, pass, within);
       else
-        for (const stretch of fail)
+        for (const chains of fail)
           sets.withCopy(set, (failing) => {
-            within(failing, stretch);
+            within(failing, chains);
             sets.keep(set, failing, false);
           });
     };

@@ -34,3 +34,14 @@ export enum SlicedField {
   Bits = 20,
   Size = 32,
 }
+
+/** One mixed leaf of a chain of tests, in working memory only. */
+export enum LinkField {
+  Words = 0,
+  Flip = 4,
+  IsOr = 8,
+  Size = 16,
+}
+
+export const MOST_LINKS = 64;
+export const CHAIN_BYTES = MOST_LINKS * (LinkField.Size + LEAF_BYTES);

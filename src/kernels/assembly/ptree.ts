@@ -1,6 +1,6 @@
 // Logic on P-trees. A working set is a tree of plain leaves that these change in place. The roots' masks settle every pure leaf, so the
 // time follows the leaves that are mixed in the tree and still alive in the set.
-import { LEAF_BYTES, LEAF_ROWS, LeafEntry, TreeField } from './ptree-abi';
+import { LEAF_BYTES, LEAF_ROWS, LeafEntry, LinkField, MOST_LINKS, TreeField } from './ptree-abi';
 import { bitAt } from './scalars';
 
 // @inline
@@ -35,7 +35,12 @@ function entryOf(tree: usize, leaf: u64): usize {
 
 // @inline
 function fillLeaf(words: usize, value: v128): void {
-  for (let i: usize = 0; i < <usize>LEAF_BYTES; i += 16) v128.store(words + i, value);
+  for (let i: usize = 0; i < <usize>LEAF_BYTES; i += 64) {
+    v128.store(words + i, value);
+    v128.store(words + i, value, 16);
+    v128.store(words + i, value, 32);
+    v128.store(words + i, value, 48);
+  }
 }
 
 // @inline
@@ -89,63 +94,119 @@ export function copySet(to: usize, from: usize): void {
       v128.store(wordsOf(to, ctz(left)) + i, v128.load(wordsOf(from, ctz(left)) + i));
 }
 
-/** Every row of the leaves in which `from` has any. */
-export function coverSet(to: usize, from: usize): void {
-  setMasks(to, onesOf(from) | mixedOf(from), 0);
-}
-
 export function clearSet(set: usize): void {
   setMasks(set, 0, 0);
 }
 
-/** Keeps the words of `from` where `tree ^ flip` has a 1 or `guard` a 0. The flags are constants. Tells whether any is left. */
+/** The words of a mixed leaf. A list of positions is spelt out in `room`. */
 // @inline
-function narrowLeaf(out: usize, isFull: bool, tree: usize, flip: v128, isGuarded: bool, guard: usize): bool {
+function plainWords(tree: usize, leaf: u64, room: usize): usize {
+  const entry = entryOf(tree, leaf);
+  const stored = tree + (entry >> LeafEntry.Bits);
+  if (!(entry & LeafEntry.Count)) return stored;
+  fillLeaf(room, i8x16.splat(entry & LeafEntry.ListsZeros ? -1 : 0));
+  for (let i: usize = 0; i < (entry & LeafEntry.Count); i++) {
+    const position = <usize>load<u16>(stored + (i << 1));
+    store<u8>(room + (position >> 3), load<u8>(room + (position >> 3)) ^ u8(1 << u8(position & 7)));
+  }
+  return room;
+}
+
+/** Folds the links, from the last to the first, a cache line at a time and in registers. Tells whether any row is left. */
+// @inline
+function narrowLeaf(out: usize, links: usize, end: usize, last: v128): bool {
   let any = i8x16.splat(0);
-  for (let i: usize = 0; i < <usize>LEAF_BYTES; i += 16) {
-    let kept = v128.xor(v128.load(tree + i), flip);
-    if (isGuarded) kept = v128.or(kept, v128.not(v128.load(guard + i)));
-    if (!isFull) kept = v128.and(kept, v128.load(out + i));
-    v128.store(out + i, kept);
-    any = v128.or(any, kept);
+  for (let at: usize = 0; at < <usize>LEAF_BYTES; at += 64) {
+    const own = out + at;
+    if (
+      !v128.any_true(
+        v128.or(v128.or(v128.load(own), v128.load(own, 16)), v128.or(v128.load(own, 32), v128.load(own, 48))),
+      )
+    )
+      continue;
+    let a = last;
+    let b = last;
+    let c = last;
+    let d = last;
+    for (let link = end; link > links;) {
+      link -= LinkField.Size;
+      const words = load<usize>(link, LinkField.Words) + at;
+      const flip = v128.load32_splat(link, LinkField.Flip);
+      if (load<bool>(link, LinkField.IsOr)) {
+        a = v128.or(a, v128.xor(v128.load(words), flip));
+        b = v128.or(b, v128.xor(v128.load(words, 16), flip));
+        c = v128.or(c, v128.xor(v128.load(words, 32), flip));
+        d = v128.or(d, v128.xor(v128.load(words, 48), flip));
+      } else {
+        a = v128.and(a, v128.xor(v128.load(words), flip));
+        b = v128.and(b, v128.xor(v128.load(words, 16), flip));
+        c = v128.and(c, v128.xor(v128.load(words, 32), flip));
+        d = v128.and(d, v128.xor(v128.load(words, 48), flip));
+      }
+    }
+    any = v128.or(any, v128.or(narrowWord(own, a), narrowWord(own + 16, b)));
+    any = v128.or(any, v128.or(narrowWord(own + 32, c), narrowWord(own + 48, d)));
   }
   return v128.any_true(any);
 }
 
+// @inline
+function narrowWord(address: usize, kept: v128): v128 {
+  const word = v128.and(v128.load(address), kept);
+  v128.store(address, word);
+  return word;
+}
+
 /**
- * Drops the rows whose bit in `tree` is not `wanted`; with a `guard`, only those that are in that set too. Tells whether any row is left.
- * `scratch` has room for a leaf.
+ * Keeps the rows that pass a chain such as t₃ AND (NOT t₂ OR (t₁ AND true)), over the `count` trees from `trees` on, the last one outermost.
+ * Tree i is followed by OR if bit i of `ors` is set, and negated if that of `nots` is. Tells whether any row is left. `scratch` has
+ * CHAIN_BYTES.
  */
-export function keepBit(set: usize, tree: usize, wanted: bool, guard: usize, scratch: usize): bool {
-  const failing = wanted ? ~(onesOf(tree) | mixedOf(tree)) : onesOf(tree);
-  const guardOnes = guard ? onesOf(guard) : u64.MAX_VALUE;
-  const guardMixed = guard ? mixedOf(guard) : 0;
-  let ones = onesOf(set) & ~(failing & guardOnes);
-  let mixed = mixedOf(set) & ~(failing & guardOnes);
-  const flip = i8x16.splat(wanted ? 0 : -1);
-  for (let left = (ones | mixed) & (failing | mixedOf(tree)) & (guardOnes | guardMixed); left; left &= left - 1) {
-    const leaf = ctz(left);
-    const bit = (<u64>1) << leaf;
-    // A pure leaf that fails is an empty list of the other kind.
-    const entry: usize = failing & bit ? (wanted ? 0 : <usize>LeafEntry.ListsZeros) : entryOf(tree, leaf);
-    let words = tree + (entry >> LeafEntry.Bits);
-    if (failing & bit || entry & LeafEntry.Count) {
-      fillLeaf(scratch, i8x16.splat(entry & LeafEntry.ListsZeros ? -1 : 0));
-      for (let i: usize = 0; i < (entry & LeafEntry.Count); i++) {
-        const position = <usize>load<u16>(words + (i << 1));
-        store<u8>(scratch + (position >> 3), load<u8>(scratch + (position >> 3)) ^ u8(1 << u8(position & 7)));
-      }
-      words = scratch;
+export function keepChain(set: usize, trees: usize, count: i32, ors: u64, nots: u64, scratch: usize): bool {
+  let ones = onesOf(set);
+  let mixed = mixedOf(set);
+  let pure = ones | mixed;
+  let undecided: u64 = 0;
+  for (let i = count - 1; i >= 0 && pure; i--) {
+    const tree = trees + i * TreeField.Size;
+    undecided |= pure & mixedOf(tree);
+    pure &= ~mixedOf(tree);
+    const passing = (nots >> i) & 1 ? ~onesOf(tree) : onesOf(tree);
+    const isOr = <bool>((ors >> i) & 1);
+    if (!isOr) {
+      ones &= ~pure | passing;
+      mixed &= ~pure | passing;
     }
-    const out = wordsOf(set, leaf);
-    let isAlive: bool;
-    if (!(guardMixed & bit))
-      isAlive =
-        ones & bit ? narrowLeaf(out, true, words, flip, false, 0) : narrowLeaf(out, false, words, flip, false, 0);
-    else if (ones & bit) isAlive = narrowLeaf(out, true, words, flip, true, wordsOf(guard, leaf));
-    else isAlive = narrowLeaf(out, false, words, flip, true, wordsOf(guard, leaf));
+    pure &= isOr ? ~passing : passing;
+  }
+  for (; undecided; undecided &= undecided - 1) {
+    const leaf = ctz(undecided);
+    const bit = (<u64>1) << leaf;
+    let end = scratch;
+    let passesInTheEnd = true;
+    for (let i = count - 1; i >= 0; i--) {
+      const tree = trees + i * TreeField.Size;
+      const isOr = <bool>((ors >> i) & 1);
+      const isNegated = <bool>((nots >> i) & 1);
+      if (mixedOf(tree) & bit) {
+        store<usize>(
+          end,
+          plainWords(tree, leaf, scratch + MOST_LINKS * LinkField.Size + i * LEAF_BYTES),
+          LinkField.Words,
+        );
+        store<i32>(end, isNegated ? -1 : 0, LinkField.Flip);
+        store<bool>(end, isOr, LinkField.IsOr);
+        end += LinkField.Size;
+      } else if ((((onesOf(tree) & bit) != 0) != isNegated) == isOr) {
+        passesInTheEnd = isOr;
+        break;
+      }
+    }
+    if (ones & bit) fillLeaf(wordsOf(set, leaf), i8x16.splat(-1));
     ones &= ~bit;
-    mixed = isAlive ? mixed | bit : mixed & ~bit;
+    mixed = narrowLeaf(wordsOf(set, leaf), scratch, end, i8x16.splat(passesInTheEnd ? -1 : 0))
+      ? mixed | bit
+      : mixed & ~bit;
   }
   setMasks(set, ones, mixed);
   return (ones | mixed) != 0;

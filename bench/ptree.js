@@ -23,6 +23,23 @@ const QUERIES = {
   'rows for a scan': 'SELECT sum(reading) FROM % WHERE sensor = 17 AND (level = 5 OR day > 300)',
 };
 
+/** The two take turns, at first without the clock. */
+async function race(ways, runs) {
+  const [times, answers] = [[[], []], []];
+  for (let run = -runs; run < runs; run++) {
+    for (const [i, way] of ways.entries()) {
+      const { value, milliseconds } = await timed(() => way(run));
+      answers[i] = value.arrays();
+      if (run >= 0) times[i].push(milliseconds);
+    }
+  }
+  const [ours, scan] = times.map(median);
+  return {
+    cells: [ours.toFixed(2), scan.toFixed(2), (scan / ours).toFixed(1)],
+    difference: firstDifference(answers[1], answers[0]),
+  };
+}
+
 /** Returns whether all answers agree. */
 export async function runPTree({ rows, runs }) {
   console.log(`${rows} rows on ${describeMachine()}; milliseconds, the median of ${runs} runs`);
@@ -38,22 +55,22 @@ export async function runPTree({ rows, runs }) {
     console.log(
       `\n${shape}: the index takes ${(bytes / 1e6).toFixed(1)} MB, and ${milliseconds.toFixed(0)} ms to build`,
     );
-    const print = tablePrinter(['', ' P-tree', '   scan', 'ratio', '   plan']);
+    const print = tablePrinter(['', ' P-tree', '   scan', 'ratio', 'prepared', '   scan', 'ratio', '   plan']);
     for (const [name, template] of Object.entries(QUERIES)) {
       const texts = ['t', 't NOT INDEXED'].map((table) => template.replace('%', table));
-      const [times, answers] = [[[], []], []];
-      for (let run = -runs; run < runs; run++) {
-        for (const [i, sql] of texts.entries()) {
-          // A new text each time, so that planning is part of both.
-          const { value, milliseconds: time } = await timed(() => db.query(`${sql} -- ${run}`));
-          answers[i] = value.arrays();
-          if (run >= 0) times[i].push(time);
-        }
-      }
-      const [ours, scan] = times.map(median);
+      // A new text is parsed and planned each time.
+      const fresh = await race(
+        texts.map((sql) => (run) => db.query(`${sql} -- ${run}`)),
+        runs,
+      );
+      const statements = await Promise.all(texts.map((sql) => db.prepare(sql)));
+      const prepared = await race(
+        statements.map((statement) => () => statement.query()),
+        runs,
+      );
       const isSliced = (await db.query(`EXPLAIN ${texts[0]}`)).arrays().join().includes('PTreeScan');
-      print([name, ours.toFixed(2), scan.toFixed(2), (scan / ours).toFixed(1), isSliced ? 'P-tree' : 'scan']);
-      const difference = firstDifference(answers[1], answers[0]);
+      print([name, ...fresh.cells, ...prepared.cells, isSliced ? 'P-tree' : 'scan']);
+      const difference = fresh.difference ?? prepared.difference;
       if (difference) console.log(`  ${difference}`);
       agrees &&= !difference;
     }

@@ -157,8 +157,15 @@ class Chooser {
       );
     }
     const scan: Scan = { ...base, kind: 'scan', source: { ...source, columns }, conditions, keyFilters: [] };
-    const slicing = source.kind === 'scan' ? sliceScan(source, conditions, this.context.settings) : undefined;
+    const slicing =
+      source.kind === 'scan' ? sliceScan(source, conditions, this.guessing(source), this.context.settings) : undefined;
     return slicing && !chooseIndex(scan) ? { ...scan, slicing } : scan;
+  }
+
+  /** A sample would read the table, which is what a P-tree index is there to spare. */
+  private guessing(scan: logical.Scan): (conditions: readonly Expr[]) => number {
+    return (conditions) =>
+      conditions.reduce((share, condition) => share * this.estimator.guessSelectivity(condition, scan), 1);
   }
 
   private buildsLeft({ type, left, right }: logical.Join): boolean {
@@ -236,12 +243,7 @@ class Chooser {
     const { input } = plan;
     const [source, conditions] = input.kind === 'filter' ? [input.input, input.conditions] : [input, []];
     if (source.kind !== 'scan' || !source.table.indexes.some(({ method }) => method)) return undefined;
-    // A sample would read the table, which is what the index is there to spare.
-    const selected = conditions.reduce(
-      (share, condition) => share * this.estimator.guessSelectivity(condition, source),
-      1,
-    );
-    const slicing = sliceAggregate(plan, source, conditions, selected, this.context.settings);
+    const slicing = sliceAggregate(plan, source, conditions, this.guessing(source), this.context.settings);
     if (!slicing || chooseIndex({ ...base, kind: 'scan', source, conditions, keyFilters: [] })) return undefined;
     const summary = summaryOf(this.origins.push(plan) - 1, plan, source, slicing, this.context.builder);
     const aggregates = plan.aggregates.map((call, i): AggregateCall => ({

@@ -13,15 +13,18 @@ import { rejectsNulls } from './infer-conditions.js';
 import type { Slicing, Summary } from './physical-plan.js';
 
 /** One pass over a tree whose leaves are all plain words. */
-const TREE_PASS = 0.012;
-/** What even a pure tree costs, as a share of that. */
-const LEAST_DENSITY = 0.1;
+const TREE_PASS = 0.01;
+/** The least that it costs, as a share of that: a small tree may be one of lists, which must be spelt out. */
+const LEAST_DENSITY = 0.4;
 /** The passes that one branch of an OR adds. */
 const BRANCH_PASSES = 3;
 const SCAN = { packedByte: 0.09, condition: 0.9, count: 0.5, measure: 0.7, key: 1.5 };
 /** The work of one group in one row group, which is done in TypeScript. */
 const GROUP_ROW = 1500;
 const MOST_GROUPS = 4096;
+
+/** The share of a table's rows that pass some conditions. */
+type ShareOf = (conditions: readonly Expr[]) => number;
 
 function isConstant(expr: Expr): boolean {
   return (expr.kind === 'literal' && expr.value !== null) || isCall(expr, 'placeholder');
@@ -54,6 +57,7 @@ class Candidate {
     private readonly scan: logical.Scan,
     private readonly index: Index,
     conditions: readonly Expr[],
+    private readonly shareOf: ShareOf,
   ) {
     const { table } = scan;
     this.covered = conditions.filter((condition) => this.has([condition]) && isSliceable(condition));
@@ -97,7 +101,8 @@ class Candidate {
     );
     return (
       bytes * SCAN.packedByte +
-      general * SCAN.condition -
+      // A scan tries the others only on the rows that are left.
+      general * SCAN.condition * this.shareOf(this.covered.filter(isPacked)) -
       this.costOf(sumOf(this.covered, (condition) => this.passesOf(condition)))
     );
   }
@@ -138,12 +143,15 @@ class Candidate {
 function candidatesFor(
   scan: logical.Scan,
   conditions: readonly Expr[],
+  shareOf: ShareOf,
   { ptree_scans: wanted, optimizer }: Settings,
 ): Candidate[] {
   const { indexes, rowGroups } = scan.table;
   if (wanted === 'off' || optimizer === 'off' || scan.notIndexed || (wanted === 'auto' && rowGroups[0]?.open !== false))
     return [];
-  return indexes.filter(({ method }) => method === 'ptree').map((index) => new Candidate(scan, index, conditions));
+  return indexes
+    .filter(({ method }) => method === 'ptree')
+    .map((index) => new Candidate(scan, index, conditions, shareOf));
 }
 
 function best<T extends { readonly saving: number }>(
@@ -153,9 +161,14 @@ function best<T extends { readonly saving: number }>(
   return options.filter(({ saving }) => wanted === 'on' || saving > 0).sort((a, b) => b.saving - a.saving)[0];
 }
 
-export function sliceScan(scan: logical.Scan, conditions: readonly Expr[], settings: Settings): Slicing | undefined {
+export function sliceScan(
+  scan: logical.Scan,
+  conditions: readonly Expr[],
+  shareOf: ShareOf,
+  settings: Settings,
+): Slicing | undefined {
   return best(
-    candidatesFor(scan, conditions, settings).filter(({ covered }) => covered.length > 0),
+    candidatesFor(scan, conditions, shareOf, settings).filter(({ covered }) => covered.length > 0),
     settings,
   )?.slicing();
 }
@@ -165,12 +178,11 @@ function isSummable({ name, argument, distinct, filter }: logical.AggregateCall)
   return name === 'count' || name === 'sum' || ((name === 'min' || name === 'max') && argument?.type.kind !== 'text');
 }
 
-/** `selected` is the share of the table's rows that pass the conditions. */
 export function sliceAggregate(
   { keys: items, aggregates }: logical.Aggregate,
   scan: logical.Scan,
   conditions: readonly Expr[],
-  selected: number,
+  shareOf: ShareOf,
   settings: Settings,
 ): Slicing | undefined {
   const keys = items.flatMap(({ expr }) => (expr.kind === 'column' ? [expr] : []));
@@ -179,7 +191,7 @@ export function sliceAggregate(
     argument?.kind === 'column' ? [{ name, argument }] : [],
   );
   const used = [...keys, ...measured.map(({ argument }) => argument)];
-  const options = candidatesFor(scan, conditions, settings).flatMap((candidate) => {
+  const options = candidatesFor(scan, conditions, shareOf, settings).flatMap((candidate) => {
     if (candidate.covered.length < conditions.length || !candidate.has(used)) return [];
     const groups = keys.reduce((product, key) => product * candidate.distinctValues(key), 1);
     if (groups > MOST_GROUPS) return [];
@@ -189,7 +201,7 @@ export function sliceAggregate(
     const trees =
       candidate.costOf(groups * (measures + (keys.length > 0 ? 2.5 : 1))) +
       (groups * GROUP_ROW * scan.table.rowGroups.length) / (rowCount(scan.table) + 1);
-    const scanning = selected * (SCAN.count + measured.length * SCAN.measure + keys.length * SCAN.key);
+    const scanning = shareOf(conditions) * (SCAN.count + measured.length * SCAN.measure + keys.length * SCAN.key);
     return [{ candidate, saving: candidate.saving + scanning - trees }];
   });
   return best(options, settings)?.candidate.slicing(used);

@@ -1,6 +1,6 @@
 // Group tables, which map keys to rows of aggregate states. Each thread fills its own; they are
 // merged without copying any row.
-import { findSlot, keysEqual, makeSlot, slotHash } from './keys';
+import { findSlot, KEYS_AT_ONCE, keysEqual, makeSlot, slotHash, touchCandidates } from './keys';
 import { at, isValid, keepText, put } from './scalars';
 
 // @inline
@@ -20,6 +20,17 @@ function findGroupsOf(
   const keyBytes = (words << 3) + (texts << 4);
   let next = fresh;
   for (let i: usize = 0; i < count; i++) {
+    if (i % KEYS_AT_ONCE == 0)
+      touchCandidates(
+        slots,
+        shift,
+        keys,
+        hashes + (i << 2),
+        min(KEYS_AT_ONCE, count - i),
+        words,
+        texts,
+        out + (i << 2),
+      );
     const key = keys + i * keyBytes;
     const hash = <u32>at(hashes, i);
     const slot = findSlot(slots, shift, hash, key, words, texts);
@@ -32,12 +43,6 @@ function findGroupsOf(
     put(out, i, load<usize>(slot));
   }
   return (next - fresh) / stride;
-}
-
-/** In a table beyond the cache, touching every home slot first lets the misses overlap. */
-function touchHomes(slots: usize, shift: u32, hashes: usize, count: usize, scratch: usize): void {
-  if (shift >= 17) return;
-  for (let i: usize = 0; i < count; i++) put(scratch, i, load<usize>(slots + ((at(hashes, i) >> shift) << 3)));
 }
 
 /** Finds each key's row. New groups take the zeroed rows at `fresh`; returns how many did. */
@@ -54,7 +59,6 @@ export function findGroups(
   arena: usize,
   out: usize,
 ): i32 {
-  touchHomes(slots, shift, hashes, count, out);
   if (words == 1 && texts == 0)
     return <i32>findGroupsOf(keys, hashes, count, 1, 0, slots, shift, fresh, stride, arena, out);
   return <i32>findGroupsOf(keys, hashes, count, words, texts, slots, shift, fresh, stride, arena, out);
@@ -145,9 +149,10 @@ export function findCodedGroups(
     const mixed = i32x4.mul(i32x4.add(v128.load(codes + i), i32x4.splat(seed * 0x632be5ab)), i32x4.splat(0x9e3779b1));
     v128.store(codes + i, i32x4.mul(v128.xor(mixed, i32x4.shr_u(mixed, 15)), i32x4.splat(0x85ebca6b)));
   }
-  touchHomes(slots, shift, codes, count, out);
   let started: usize = 0;
   for (let i: usize = 0; i < count; i++) {
+    if (i % KEYS_AT_ONCE == 0)
+      touchCandidates(slots, shift, 0, codes + (i << 2), min(KEYS_AT_ONCE, count - i), 0, 0, out + (i << 2));
     const hash = <u32>at(codes, i);
     const slot = findSlot(slots, shift, hash, 0, 0, 0);
     if (!load<u64>(slot)) {
@@ -217,7 +222,6 @@ export function mergeSlots(
       const slot = load<u64>(slots + ((<usize>index) << 3));
       if (!slot) {
         store<u64>(slots + ((<usize>index) << 3), entry);
-
         break;
       }
       if (slotHash(slot) == slotHash(entry) && keysEqual(<usize>slot, <usize>entry, words, texts)) {

@@ -2,7 +2,7 @@
 // a byte after that address says whether the row has found a partner. Threads link rows at once.
 // Rows are linked from the last to the first, so that a chain has them in their own order.
 import { NEVER_NULL } from './abi';
-import { findSlot, hashKeys, keysEqual, makeSlot, slotHash } from './keys';
+import { findSlot, hashKeys, KEYS_AT_ONCE, keysEqual, makeSlot, slotHash, touchCandidates } from './keys';
 import { at, put } from './scalars';
 
 const MATCHED: usize = 4;
@@ -90,10 +90,18 @@ export function probeHashed(
   shift: u32,
   out: usize,
 ): void {
-  // Touching every home slot first lets the cache misses overlap.
-  for (let i: usize = 0; i < count; i++) put(out, i, load<usize>(slots + ((at(hashes, i) >> shift) << 3)));
   for (let i: usize = 0; i < count; i++) {
-    if (!at(out, i)) continue;
+    if (i % KEYS_AT_ONCE == 0)
+      touchCandidates(
+        slots,
+        shift,
+        keys,
+        hashes + (i << 2),
+        min(KEYS_AT_ONCE, count - i),
+        words,
+        texts,
+        out + (i << 2),
+      );
     put(out, i, load<usize>(findSlot(slots, shift, <u32>at(hashes, i), keys + i * stride, words, texts)));
   }
 }

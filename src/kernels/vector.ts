@@ -61,6 +61,35 @@ export class CodedVector implements Vector {
   }
 }
 
+/** Which rows of a segment to read: `count` from `start`, or those that `selection` lists from there. */
+export interface RowSelection {
+  readonly start: number;
+  readonly selection: number;
+  readonly count: number;
+}
+
+/** Values that stay in their segment until some operator needs them, so that rows dropped meanwhile are never decoded. */
+export class StoredVector implements Vector {
+  readonly lane: Lane;
+  isDecoded = false;
+
+  constructor(
+    readonly decoder: { decode(rows: RowSelection, out: number): void },
+    readonly rows: RowSelection,
+    readonly validity: number,
+    readonly bound: number,
+    private readonly buffer: VectorBuffer,
+  ) {
+    this.lane = buffer.lane;
+  }
+
+  get data(): number {
+    if (!this.isDecoded) this.decoder.decode(this.rows, this.buffer.data);
+    this.isDecoded = true;
+    return this.buffer.data;
+  }
+}
+
 export function isNullAt(vector: Vector, row: number): boolean {
   return vector.validity !== 0 && heap.u8[vector.validity + row] === 0;
 }
@@ -164,6 +193,12 @@ export class VectorBuffer {
     if (source.coded) {
       kernels.gather(4, source.coded.codes, selection, count, this.codes);
       return new CodedVector({ dictionary: source.coded.dictionary, codes: this.codes }, validity, count, this);
+    }
+    if (source instanceof StoredVector && !source.isDecoded) {
+      const { decoder, rows, bound } = source;
+      if (rows.selection) kernels.gather(4, rows.selection, selection, count, this.codes);
+      else kernels.moveBytes(this.codes, selection, count * 4);
+      return new StoredVector(decoder, { start: rows.start, selection: this.codes, count }, validity, bound, this);
     }
     kernels.gather(laneWidth(source.lane), source.data, selection, count, this.data);
     return flatVector(source.lane, this.data, validity, source.bound);

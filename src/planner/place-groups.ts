@@ -1,7 +1,7 @@
 // Puts GROUP BY into a plan. For several grouping sets, each row is paired with each set, and the keys that a set
 // leaves out are NULL. An aggregate that needs its values in order is a window over each group.
 import { defined, PleatError, SqlState } from '../types/errors.js';
-import { BIGINT, INTEGER } from '../types/sql-type.js';
+import { BIGINT, INTEGER, MAX_NARROW_PRECISION, type SqlType } from '../types/sql-type.js';
 import {
   allOf,
   anyOf,
@@ -30,7 +30,7 @@ import {
   passThrough,
   type Plan,
 } from './plan.js';
-import { type AggregateName, isOrderedAggregate } from './primitives.js';
+import { type AggregateName, isOrderedAggregate, isQuantile } from './primitives.js';
 import type { Binding } from './scope.js';
 import { attachSubqueries } from './subqueries.js';
 
@@ -51,6 +51,12 @@ export interface Grouper {
   group(input: Plan, keys: readonly Item[], measures: readonly Measure[], binding: Binding): Plan;
 }
 
+/** A group can collect such values itself. */
+function isOneWord(type: SqlType): boolean {
+  if (type.kind === 'decimal') return type.precision <= MAX_NARROW_PRECISION;
+  return !['boolean', 'text', 'blob', 'interval'].includes(type.kind);
+}
+
 export function groupRows(
   input: Plan,
   keys: readonly Item[],
@@ -61,10 +67,10 @@ export function groupRows(
   const windows: WindowMeasure[] = [];
   const calls = measures.map((measure): AggregateCall => {
     const { column, name, args, filter, distinct, order } = measure;
-    if (!isOrderedAggregate(name) && order.length === 0)
+    if (isQuantile(name) ? isOneWord(defined(args[0]).type) : !isOrderedAggregate(name) && order.length === 0)
       return { column, name: name as AggregateName, argument: args[0], second: args[1], distinct, filter };
     // Values that arrive sorted spare a quantile its own sort.
-    const sorted = name.startsWith('quantile') ? args.slice(0, 1).map((expr) => ({ expr, descending: false })) : order;
+    const sorted = isQuantile(name) ? args.slice(0, 1).map((expr) => ({ expr, descending: false })) : order;
     const partition = keys.map(({ expr }) => expr);
     const window = windowMeasure(builder.copyOf(column), name as AggregateName, {
       args,

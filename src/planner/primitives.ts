@@ -70,7 +70,15 @@ export const PRIMITIVES = {
 export type PrimitiveName = keyof typeof PRIMITIVES;
 
 /** The covariance of a single argument is its variance. `count_hashes` estimates the distinct ones. */
-export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max' | 'any_value' | Covariance | 'count_hashes';
+export type AggregateName =
+  'count' | 'sum' | 'avg' | 'min' | 'max' | 'any_value' | Covariance | 'count_hashes' | Quantile;
+
+/** Its second argument is the fraction, a literal. */
+export type Quantile = 'quantile_cont' | 'quantile_disc';
+
+export function isQuantile(name: string): name is Quantile {
+  return name === 'quantile_cont' || name === 'quantile_disc';
+}
 
 /** What a covariance takes off the count that it divides by. */
 export const LOST_DEGREES = { covar_pop: 0, covar_samp: 1 } as const;
@@ -81,7 +89,7 @@ export function isCovariance(name: string): name is Covariance {
   return name in LOST_DEGREES;
 }
 
-/** They have no state of a fixed size, or depend on the order. Windows compute them, for groups too. */
+/** They have no state of a fixed size, or depend on the order. Windows compute them, for groups too, except for quantiles of numbers. */
 const ORDERED_AGGREGATES = [
   'string_agg',
   'quantile_cont',

@@ -5,17 +5,12 @@ import {
   CodedVector,
   type Dictionary,
   flatVector,
+  type RowSelection,
+  StoredVector,
   type Vector,
   type VectorBuffer,
   type Workspace,
 } from '../kernels/vector.js';
-
-/** Which rows of a segment to read: `count` from `start`, or those that `selection` lists from there. */
-export interface RowSelection {
-  readonly start: number;
-  readonly selection: number;
-  readonly count: number;
-}
 
 /** Decodes the pinned segments of one column, one after another. */
 export class SegmentReader {
@@ -62,6 +57,7 @@ export class SegmentReader {
     return (this.decodedDictionary = { entries, size });
   }
 
+  /** The vector is good only while the segment stays open, and the selection as it is. */
   read(rows: RowSelection): Vector {
     const { segment, buffer } = this;
     const validity = this.hasNulls ? buffer.validity : 0;
@@ -73,8 +69,7 @@ export class SegmentReader {
     }
     if (this.isStoredAsVector && rows.selection === 0)
       return flatVector(this.lane, this.valuesFrom(rows.start), validity, this.bound);
-    this.decode(rows, buffer.data);
-    return buffer.vector(validity, this.bound);
+    return new StoredVector(this, rows, validity, this.bound, buffer);
   }
 
   /** Writes the values to `out`, whatever their encoding. */

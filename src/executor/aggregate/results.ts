@@ -31,6 +31,31 @@ function covarianceReader({ offset }: State, lostDegrees: number, workspace: Wor
   };
 }
 
+function quantileReader(
+  { offset, lane }: State,
+  { fraction, isContinuous }: NonNullable<AggregateResult['quantile']>,
+  workspace: Workspace,
+): Reader {
+  const result = workspace.buffer(lane);
+  const scratch = workspace.arena.child();
+  return (rows, count) => {
+    const room = scratch.allocate(kernels.quantileScratchBytes(rows, offset, count));
+    kernels.finishQuantiles(
+      lane === Lane.Float,
+      isContinuous,
+      fraction,
+      rows,
+      offset,
+      count,
+      room,
+      result.data,
+      result.validity,
+    );
+    scratch.reset();
+    return result.vector(kernels.countSet(result.validity, count) === count ? 0 : result.validity);
+  };
+}
+
 /** Sums that are never NULL: as doubles, or exact in the narrowest lane that holds them. */
 function sumReader({ kind, offset }: State, type: SqlType, workspace: Workspace): Reader {
   const [floats, wide, narrow] = [
@@ -51,7 +76,8 @@ function sumReader({ kind, offset }: State, type: SqlType, workspace: Workspace)
 }
 
 export function resultReader(result: AggregateResult, type: SqlType, workspace: Workspace): Reader {
-  const { state, countOffset, meanScale, lostDegrees } = result;
+  const { state, countOffset, meanScale, lostDegrees, quantile } = result;
+  if (quantile) return quantileReader(state, quantile, workspace);
   if (lostDegrees !== undefined) return covarianceReader(state, lostDegrees, workspace);
   if (state.kind !== 'exact sum' && state.kind !== 'float sum') return plainReader(state, workspace);
   const readSums = sumReader(state, type, workspace);

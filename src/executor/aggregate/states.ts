@@ -2,8 +2,8 @@
 import { Lane } from '../../kernels/assembly/abi.js';
 import { laneOf, laneWidth } from '../../kernels/lanes.js';
 import type { AggregateCall } from '../../optimizer/physical-plan.js';
-import { type Expr, keyOf } from '../../planner/expression.js';
-import { isCovariance, LOST_DEGREES } from '../../planner/primitives.js';
+import { type Expr, keyOf, type Literal } from '../../planner/expression.js';
+import { isCovariance, isQuantile, LOST_DEGREES } from '../../planner/primitives.js';
 import { defined } from '../../types/errors.js';
 import { isFloat, scaleOf } from '../../types/sql-type.js';
 
@@ -16,7 +16,8 @@ export interface Feed {
 }
 
 export interface State extends Feed {
-  readonly kind: 'count' | 'exact sum' | 'float sum' | 'min' | 'max' | 'any_value' | 'co_moment' | 'count_hashes';
+  readonly kind:
+    'count' | 'exact sum' | 'float sum' | 'min' | 'max' | 'any_value' | 'co_moment' | 'count_hashes' | 'values';
   /** In the group's row. */
   readonly offset: number;
   readonly bytes: number;
@@ -31,9 +32,15 @@ export interface AggregateResult {
   /** For a mean: the scale of its argument. */
   readonly meanScale?: number;
   readonly lostDegrees?: number;
+  readonly quantile?: { readonly fraction: number; readonly isContinuous: boolean };
 }
 
 export const PREFERENCES = { min: -1, max: 1, any_value: 0 } as const;
+
+/** Whether the state starts with the view of a text, whose bytes must go wherever it goes. */
+export function holdsText({ kind, lane }: State): boolean {
+  return kind === 'values' || (kind in PREFERENCES && lane === Lane.Text);
+}
 
 export function feedKey({ argument, second, filter, distinct }: Feed): string {
   return [...[argument, second, filter].map((expr) => expr && keyOf(expr)), distinct].join(';');
@@ -58,6 +65,10 @@ export class StateLayout {
     const count = (): State => this.state('count', nullable || distinct ? feed : { filter, distinct });
     if (name === 'count') return { state: count() };
     if (isCovariance(name)) return { state: this.state('co_moment', feed), lostDegrees: LOST_DEGREES[name] };
+    if (isQuantile(name)) {
+      const quantile = { fraction: (second as Literal).value as number, isContinuous: name === 'quantile_cont' };
+      return { state: this.state('values', { argument, filter, distinct }), quantile };
+    }
     if (name !== 'sum' && name !== 'avg') return { state: this.state(name, feed) };
     const { type } = defined(argument);
     const state = this.state(isFloat(type) ? 'float sum' : 'exact sum', feed);
@@ -79,6 +90,7 @@ export class StateLayout {
   private bytesOf(kind: State['kind'], lane: Lane): number {
     if (kind === 'count_hashes') return this.scope === 'all rows' ? 2 ** 14 : 2 ** 9;
     if (kind in PREFERENCES) return Math.ceil((laneWidth(lane) + 1) / 8) * 8;
+    if (kind === 'values') return 24;
     return kind === 'count' ? 8 : kind === 'co_moment' ? 48 : 16;
   }
 }

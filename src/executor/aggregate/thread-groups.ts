@@ -7,7 +7,7 @@ import { rowShapeOf, type RowShape, type Spill } from '../spill/pages.js';
 import { noPartitions, type Partitions, spillRows } from '../spill/partitions.js';
 import type { Slot, Station } from '../stage.js';
 import { emptyTable, type GroupFinder, groupFinder, type GroupShape, type GroupTable } from './group-table.js';
-import { PREFERENCES, type State } from './states.js';
+import { holdsText, type State } from './states.js';
 
 /** One way to group the input, and the states that it feeds. */
 export interface Grouping extends GroupShape {
@@ -32,7 +32,7 @@ const GROWTH_BYTES = 32;
 export function groupRowShape({ layout, stored = [] }: Grouping): RowShape {
   return rowShapeOf(
     layout,
-    stored.filter(({ kind }) => kind in PREFERENCES),
+    stored.filter(holdsText).map(({ offset }) => offset),
   );
 }
 

@@ -2,11 +2,9 @@
 import { Lane } from '../../kernels/assembly/abi.js';
 import { kernels, readI64, readU32, writeI64 } from '../../kernels/runtime.js';
 import type { Vector } from '../../kernels/vector.js';
-
 import { castTo } from '../../planner/coercion.js';
 import { defined, PleatError, SqlState } from '../../types/errors.js';
 import { DOUBLE } from '../../types/sql-type.js';
-
 import type { Batch } from '../batch.js';
 import { boundOf, INT_LIMIT } from '../expressions/arithmetic.js';
 import { type Compiler, compilePartial, truthMask } from '../expressions/evaluator.js';
@@ -46,6 +44,8 @@ function updateEach(state: State, inputs: readonly Vector[], rows: number, count
   const { lane, data, validity } = defined(inputs[0]);
   if (kind === 'co_moment') {
     kernels.updateMoments(rows, offset, data, inputs[1]?.data ?? data, validity, count);
+  } else if (kind === 'values') {
+    kernels.collectValues(lane === Lane.Float, rows, offset, data, validity, count, arena);
   } else if (kind === 'count_hashes') {
     kernels.updateSketches(rows, offset, BigInt(Math.log2(state.bytes)), data, validity, count);
   } else if (kind !== 'exact sum' && kind !== 'float sum') {
@@ -107,6 +107,8 @@ export function combineStates(
       kernels.combineCounts(targets, sources, offset, count);
     } else if (kind === 'co_moment') {
       kernels.combineMoments(targets, sources, offset, count);
+    } else if (kind === 'values') {
+      kernels.combineValues(targets, sources, offset, count, arena);
     } else if (kind === 'count_hashes') {
       kernels.combineSketches(targets, sources, offset, state.bytes, count);
     } else if (kind !== 'exact sum' && kind !== 'float sum') {

@@ -75,30 +75,25 @@ export class SortSink implements Sink {
 
   consume(batch: Batch, order: number): void {
     const { store, cutoff } = this.state;
-    const vectors = this.evaluators.map((evaluate) => evaluate(batch));
+    let vectors = this.evaluators.map((evaluate) => evaluate(batch));
     let { count } = batch;
     if (cutoff) {
       // A top-N has no partition, so its first column is its first key.
       const { data, validity } = defined(vectors[0]);
       count = kernels.selectContenders(this.keys, cutoff, data, validity, count, this.contenders);
+      if (count === 0) return;
+      vectors = vectors.map((vector, i) => defined(this.fields[i]).buffer.gather(vector, this.contenders, count));
     }
-    if (count > 0) this.append(store, this.arena, vectors, cutoff && this.contenders, count, order);
+    this.append(store, this.arena, vectors, count, order);
     if (store.rows >= 2 * this.spec.wanted + this.workspace.vectorSize) this.keepBest(order);
     const { spec, state, arena } = this;
     if (spec.spill && arena.heldBytes + store.rows * SORTING_BYTES > spec.spill.threshold)
       spillSortRows({ state, arena }, spec, spec.spill);
   }
 
-  private append(
-    store: RowStore,
-    arena: Arena,
-    vectors: readonly Vector[],
-    selection: number,
-    count: number,
-    order: number,
-  ): void {
+  private append(store: RowStore, arena: Arena, vectors: readonly Vector[], count: number, order: number): void {
     const { keys, payload, stride } = this.spec.layout;
-    const target = { rows: reserveRows(store, count, arena), stride, selection, count, arena: arena.address };
+    const target = { rows: reserveRows(store, count, arena), stride, selection: 0, count, arena: arena.address };
     storeKeys(keys, vectors, target);
     storeFields(payload, vectors.slice(keys.length), target);
     commitRows(store, count, order);
@@ -110,7 +105,7 @@ export class SortSink implements Sink {
     for (let start = 0; start < wanted; start += this.workspace.vectorSize) {
       const count = Math.min(this.workspace.vectorSize, wanted - start);
       const vectors = this.fields.map(({ field, buffer }) => loadField(field, list + start * 4, count, buffer));
-      this.append(store, arena, vectors, 0, count, order);
+      this.append(store, arena, vectors, count, order);
     }
     return store;
   }

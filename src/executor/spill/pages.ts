@@ -28,13 +28,10 @@ export interface RowShape {
   readonly texts: readonly number[];
 }
 
-/** `states` are the values in the reserved bytes. */
-export function rowShapeOf(
-  { stride, keys, payload }: RowLayout,
-  states: readonly Pick<RowField, 'lane' | 'offset'>[] = [],
-): RowShape {
-  const texts = [...keys, ...payload, ...states].filter(({ lane }) => lane === Lane.Text);
-  return { stride, keys, texts: texts.map(({ offset }) => offset) };
+/** `reservedTexts` are the offsets of any views in the reserved bytes. */
+export function rowShapeOf({ stride, keys, payload }: RowLayout, reservedTexts: readonly number[] = []): RowShape {
+  const texts = [...keys, ...payload].filter(({ lane }) => lane === Lane.Text).map(({ offset }) => offset);
+  return { stride, keys, texts: [...texts, ...reservedTexts] };
 }
 
 /** Merging sorted runs takes a page of each, so there must be room for many. */

@@ -25,6 +25,7 @@ export * from './parquet';
 export * from './format';
 export * from './ptree';
 export * from './ptree-build';
+export * from './quantiles';
 export * from './group';
 export * from './hash-index';
 export * from './range-join';

@@ -77,5 +77,14 @@ export function readStrings(segment: usize, start: usize, selection: usize, coun
 
 export function readValidity(segment: usize, start: usize, selection: usize, count: usize, out: usize): void {
   const bits = part(segment, SegmentField.Validity);
-  for (let i: usize = 0; i < count; i++) store<u8>(out + i, <u8>bitAt(bits, start + selected(selection, i)));
+  if (selection) {
+    for (let i: usize = 0; i < count; i++) store<u8>(out + i, <u8>bitAt(bits, start + at(selection, i)));
+    return;
+  }
+  const places = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 1, 2, 4, 8, 16, 32, 64, -128);
+  for (let i: usize = 0; i < count; i += 16) {
+    const pair = i16x8.splat(i16(load<u32>(bits + ((start + i) >> 3)) >> u32(start & 7)));
+    const spread = v128.shuffle<i8>(pair, pair, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1);
+    v128.store(out + i, i8x16.min_u(v128.and(spread, places), i8x16.splat(1)));
+  }
 }

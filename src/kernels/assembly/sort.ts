@@ -212,10 +212,20 @@ export function selectContenders(
   const lastValue = last + <usize>keyField(key, SortKeyField.Offset);
   const bar = (<u64>orderWord(lane, lastValue)) ^ SIGN ^ inverted;
   let kept: usize = 0;
+  if (lane == Lane.Int && !validity && !lastIsNull) {
+    for (let i: usize = 0; i < count; i++)
+      if ((load<u64>(values + (i << 3)) ^ SIGN ^ inverted) <= bar) put(out, kept++, i);
+    return <i32>kept;
+  }
   for (let i: usize = 0; i < count; i++) {
+    const value = values + i * width;
     let contends = nullsFirst || lastIsNull;
-    if (isValid(validity, i))
-      contends = lastIsNull ? !nullsFirst : ((<u64>orderWord(lane, values + i * width)) ^ SIGN ^ inverted) <= bar;
+    if (isValid(validity, i)) {
+      const word = (<u64>orderWord(lane, value)) ^ SIGN ^ inverted;
+      contends = lastIsNull ? !nullsFirst : word < bar;
+      if (!lastIsNull && word == bar)
+        contends = !(inverted ? valueLess(lane, value, lastValue) : valueLess(lane, lastValue, value));
+    }
     put(out, kept, i);
     kept += usize(contends);
   }

@@ -1,7 +1,7 @@
 // The plan nodes of temporal aggregation, logical or physical by their `Input`. Time is counted in ticks: units, days or
 // microseconds, as BIGINT. A period holds from its first tick until before its last, and a NULL end is an open one.
 import type { Column } from '../expression.js';
-import type { AggregateName } from '../primitives.js';
+import type { AggregateName, Quantile } from '../primitives.js';
 
 /** The spans of EVERY. Span n starts n steps after the origin. */
 export interface Spans {
@@ -38,7 +38,7 @@ export interface Periods<Input> extends Ticks, Omit<Events, 'leaving'> {
 
 export interface SweepCall {
   readonly column: Column;
-  readonly name: Exclude<AggregateName, 'any_value' | 'count_hashes'>;
+  readonly name: Exclude<AggregateName, 'any_value' | 'count_hashes' | Quantile>;
   /** A second is NULL where the first is. */
   readonly args: readonly Column[];
   /** How many values an event brings, where its argument is already their sum. */

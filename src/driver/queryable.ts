@@ -1,5 +1,6 @@
 // What a connection and a transaction both offer.
 import type { Statement } from '../parser/ast.js';
+import type { Files } from '../platform/files.js';
 import { PleatError, SqlState } from '../types/errors.js';
 import type { Watcher } from '../types/progress.js';
 import {
@@ -57,6 +58,11 @@ export abstract class Queryable {
   /** Whether a transaction is open, as of the calls that have finished. */
   get inTransaction(): boolean {
     return this.session.inTransaction;
+  }
+
+  /** @internal For front ends that read files which SQL cannot, under the same `fileAccess`. */
+  get files(): Files {
+    return this.session.files;
   }
 
   /** Runs statements until one fails. Outside BEGIN, each commits on its own. A syntax error anywhere runs none. */

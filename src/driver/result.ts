@@ -49,6 +49,11 @@ export class Result<R = Row> {
     return (this.#rows = this.#build(keys, () => ({ ...blank })) as R[]);
   }
 
+  /** @internal Each has a chunk for each column. */
+  get batches(): ResultData['batches'] {
+    return this.#data.batches;
+  }
+
   /** One array for each row. */
   arrays(): JsValue[][] {
     const blank: JsValue[] = this.columns.map(() => null);

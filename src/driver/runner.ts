@@ -3,7 +3,7 @@ import type * as ast from '../parser/ast.js';
 import type { Literal } from '../planner/expression.js';
 import type { Environment } from '../planner/scope.js';
 import type { Catalog } from '../storage/catalog.js';
-import type { Table } from '../storage/table.js';
+import type { RowGroup, Table } from '../storage/table.js';
 import type { Result } from './result.js';
 
 /** A statement under way. Constraints and changes of the schema do their work by running more statements in it. */
@@ -20,6 +20,8 @@ export interface Runner {
   read(changes: Table, columns: readonly string[]): Literal[][];
   /** Runs a statement that reads `data`. */
   load(statement: ast.Statement, data: PiecewiseFile): Promise<Result>;
+  /** The table's row groups with new segments for some columns. */
+  spliceColumns(table: Table, positions: readonly number[], values: Table): Promise<RowGroup[]>;
   /** Puts a table into the catalog, with its indexes brought up to date. */
   store(table: Table): Promise<void>;
 }

@@ -6,6 +6,7 @@ import { residentsOf } from '../gpu/residents.js';
 import { Arena } from '../kernels/arena.js';
 import type * as ast from '../parser/ast.js';
 import { parseOne } from '../parser/parse.js';
+import type { Files } from '../platform/files.js';
 import type { Platform } from '../platform/platform.js';
 import { Pins } from '../storage/buffer-pool.js';
 import type { Catalog } from '../storage/catalog.js';
@@ -72,6 +73,11 @@ export class Session {
 
   get inTransaction(): boolean {
     return this.state.transaction !== undefined;
+  }
+
+  /** Those that this connection may reach. */
+  get files(): Files {
+    return this.options.platform;
   }
 
   /** Two of them belong to the database, which other connections may share. */

@@ -21,8 +21,9 @@ import type { Write } from '../planner/write.js';
 import type { Catalog } from '../storage/catalog.js';
 import { type ColumnChunk, copyFragment } from '../storage/column-chunk.js';
 import { readRows } from '../storage/read-rows.js';
+import { spliceColumns } from '../storage/splice-columns.js';
 import { columnZone, rowCount } from '../storage/statistics.js';
-import { columnIndex, type Table } from '../storage/table.js';
+import { columnIndex, type RowGroup, type Table } from '../storage/table.js';
 import { defined, internalError, unsupported } from '../types/errors.js';
 import { changesTable, enforceConstraints, returnedRows } from './constraints.js';
 import { loadIntoGpu, unloadFromGpu } from './gpu-columns.js';
@@ -140,6 +141,11 @@ export class StatementRun implements Runner {
   async store(table: Table): Promise<void> {
     const indexed = await updateIndexes(table, this.resources);
     this.catalog = this.catalog.with(indexed);
+  }
+
+  spliceColumns(table: Table, positions: readonly number[], values: Table): Promise<RowGroup[]> {
+    const { scheduler, pins, arena } = this.resources;
+    return scheduler.pace(spliceColumns(table, positions, values, pins, arena));
   }
 
   private circumstances(extra?: Table, parameters = this.parameters): Circumstances {

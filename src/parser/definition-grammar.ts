@@ -160,6 +160,13 @@ export abstract class DefinitionGrammar extends ColumnGrammar {
         },
       },
       {
+        ALT: () => ({
+          kind: 'set columns',
+          names: this.after(9, K.SET, this.nameList),
+          query: this.after(7, K.FROM, this.subquery),
+        }),
+      },
+      {
         ALT: () => {
           this.CONSUME(K.ALTER);
           this.skipColumnWord(8);

@@ -89,7 +89,15 @@ export abstract class FromGrammar extends ExpressionGrammar {
         {
           ALT: () => {
             const table = { kind: 'table', name: this.SUBRULE(this.tableName), alias: alias(3), at } as const;
-            return this.OPTION2(() => this.phrase(0, [K.NOT, K.INDEXED], { ...table, notIndexed: true })) ?? table;
+            const numbered = this.OPTION3({
+              GATE: () => this.sees(2, K.OFFSET),
+              DEF: () => ({
+                ...this.phrase(4, [K.WITH, K.OFFSET, K.AS], table),
+                offset: this.SUBRULE1(this.identifier),
+              }),
+            });
+            const read = numbered ?? table;
+            return this.OPTION2(() => this.phrase(0, [K.NOT, K.INDEXED], { ...read, notIndexed: true })) ?? read;
           },
         },
       ],

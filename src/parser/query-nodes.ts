@@ -114,7 +114,12 @@ export interface TableFunction extends Node<'function'> {
 }
 
 export type TableReference =
-  | (Node<'table'> & { readonly name: Name; readonly alias?: Alias; readonly notIndexed?: boolean })
+  | (Node<'table'> & {
+      readonly name: Name;
+      readonly alias?: Alias;
+      readonly notIndexed?: boolean;
+      readonly offset?: Name;
+    })
   | (Node<'file'> & { readonly path: string; readonly alias?: Alias })
   | (Node<'derived'> & { readonly query: Query; readonly lateral: boolean; readonly alias?: Alias })
   | TableFunction

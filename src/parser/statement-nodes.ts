@@ -83,6 +83,7 @@ export type Alteration =
   | { readonly kind: 'add column'; readonly column: ColumnDefinition; readonly ifNotExists: boolean }
   | { readonly kind: 'add constraint'; readonly constraint: Constraint }
   | { readonly kind: 'drop column' | 'drop constraint'; readonly name: Name; readonly ifExists: boolean }
+  | { readonly kind: 'set columns'; readonly names: readonly Name[]; readonly query: Query }
   | { readonly kind: 'rename table'; readonly to: Name }
   | { readonly kind: 'rename column'; readonly name: Name; readonly to: Name }
   | (ColumnChange & { readonly name: Name });

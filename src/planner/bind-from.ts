@@ -3,6 +3,7 @@ import type * as ast from '../parser/ast.js';
 import type { Table } from '../storage/table.js';
 import { blaming, defined, PleatError, quoted, SqlState, unsupported } from '../types/errors.js';
 import { foldName } from '../types/names.js';
+import { BIGINT } from '../types/sql-type.js';
 import { nearestOnly } from './as-of-join.js';
 import { bindCondition } from './bind-expression.js';
 import { bindView } from './bind-view.js';
@@ -12,7 +13,7 @@ import { columnsOf, conjuncts, type Expr, readsAny } from './expression.js';
 import { ofOneType } from './functions/conditional-functions.js';
 import { informationSchema } from './information-schema.js';
 import { outputsOf, planReads } from './plan-walk.js';
-import { type Join, join, type Plan, type Scan } from './plan.js';
+import { type Join, join, type Plan, ROW_ID, type Scan } from './plan.js';
 import { type Binding, findColumn, type NamedRelation, noSuchColumn, type Scope, type ScopeColumn } from './scope.js';
 import { attachSubqueries, filterWithSubqueries, freeColumnsOf } from './subqueries.js';
 
@@ -61,6 +62,18 @@ export function bindNamed(name: ast.Name, scope: Scope, notIndexed?: boolean): N
   binding.reads.add(key);
   if (entry.kind === 'table') return scanTable(entry, binding, notIndexed);
   return bindView(entry, binding, name.at);
+}
+
+/** `WITH OFFSET` adds a last column with each row's position in the table. */
+function withOffset({ plan, columns, names }: NamedRelation, name: ast.Name, { builder }: Binding): NamedRelation {
+  if (plan.kind !== 'scan' || plan.numbered)
+    throw new PleatError(SqlState.wrongObjectType, 'WITH OFFSET needs a stored table', name.at);
+  const column = builder.column(name.text, BIGINT);
+  return {
+    plan: { ...plan, numbered: true, notIndexed: true, columns: [...plan.columns, { column, index: ROW_ID }] },
+    columns: [...columns, column],
+    names: [...names, name.text],
+  };
 }
 
 function checkDistinctTables(left: FromItem, right: FromItem, { at }: ast.Join): void {
@@ -172,12 +185,14 @@ function bindJoin(node: ast.Join, outer: Scope): FromItem {
 
 export function bindFrom(node: ast.TableReference, outer: Scope): FromItem {
   switch (node.kind) {
-    case 'table':
+    case 'table': {
+      const relation = bindNamed(node.name, outer, node.notIndexed);
       return fromItem(
-        bindNamed(node.name, outer, node.notIndexed),
+        node.offset ? withOffset(relation, node.offset, outer.binding) : relation,
         node.alias,
         node.name.text.replace(/^information_schema\./i, ''),
       );
+    }
     case 'derived':
       return fromItem(outer.binding.bindQuery(node.query, outer), node.alias);
     case 'file':

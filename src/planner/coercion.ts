@@ -55,7 +55,18 @@ export function castCanFail(from: SqlType, to: SqlType): boolean {
   return from.kind === 'text' || (isFloat(from) && to.kind !== 'double');
 }
 
-const PARTLY_DEFINED = ['sqrt', 'ln', 'power', 'library', 'foreign', 'only', 'random'];
+const PARTLY_DEFINED = [
+  'sqrt',
+  'ln',
+  'power',
+  'library',
+  'foreign',
+  'only',
+  'random',
+  'shift_left',
+  'shift_right',
+  'normal_quantile',
+];
 
 /** Whether `expr` can refuse a value, which other conditions may be there to prevent, or must not run twice. */
 export function needsGuard(expr: Expr): boolean {

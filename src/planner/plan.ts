@@ -25,6 +25,8 @@ export interface Scan {
   readonly table: Table;
   /** It must not use the table's indexes. */
   readonly notIndexed?: boolean;
+  /** Its row ids are positions: they count the table's rows from 0, without gaps. */
+  readonly numbered?: boolean;
   readonly columns: readonly SourceColumn[];
 }
 

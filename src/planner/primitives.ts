@@ -34,6 +34,8 @@ export const PRIMITIVES = {
   /** Its number, and the literal that it stood for when the plan was made. Another takes its place before the plan runs. */
   placeholder: OPAQUE,
   ...{ hash: PLAIN, random: PLAIN },
+  ...{ bitand: PLAIN, bitor: PLAIN, xor: PLAIN, shift_left: PLAIN, shift_right: PLAIN, bit_count: PLAIN },
+  ...{ normal_cdf: PLAIN, normal_quantile: PLAIN },
   ...{ '+': PLAIN, '-': PLAIN, '*': PLAIN, '/': PARTIAL, '%': PARTIAL },
   ...{
     abs: PLAIN,

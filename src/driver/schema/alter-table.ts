@@ -1,20 +1,19 @@
-// ALTER TABLE. Adding a column and changing a type write the table anew; the rest changes only the catalog.
+// ALTER TABLE. Adding, setting and converting columns write only those columns; the rest changes only the catalog.
 import type * as ast from '../../parser/ast.js';
 import { parseOne } from '../../parser/parse.js';
 import { quoteName } from '../../parser/quote.js';
 import { checkNameIsFree, withColumn, withConstraints } from '../../planner/define-table.js';
 import { checkDefinitions, definitionScope } from '../../planner/plan-statement.js';
-import { columnNames, findTableColumn } from '../../planner/write.js';
-import { columnIndex, type ForeignKey, plainTable, type Table, type TableColumn } from '../../storage/table.js';
+import { findTableColumn } from '../../planner/write.js';
+import { columnIndex, type ForeignKey, type Table, type TableColumn } from '../../storage/table.js';
 import { PleatError, quoted, SqlState } from '../../types/errors.js';
 import { didYouMean, foldName } from '../../types/names.js';
 import { isInteger } from '../../types/sql-type.js';
 import { checkNewConstraints } from '../constraints.js';
 import type { Runner } from '../runner.js';
 import { checkNameIsUnused } from './create-and-drop.js';
-import { checkReferencesTo, checkViewsOf, stillNeeded } from './dependencies.js';
-
-const BEFORE = '\0before';
+import { checkReferencesTo, checkViewsOf } from './dependencies.js';
+import { addColumn, convertColumn, setColumns } from './write-columns.js';
 
 /** Every mention of a column in the text of a CHECK, from the last to the first. */
 function mentionsIn(source: string, column: string): { start: number; end: number }[] {
@@ -42,32 +41,6 @@ function changeReferences(runner: Runner, parent: string, change: (key: ForeignK
 
 function withChangedColumn(table: Table, column: TableColumn, change: Partial<TableColumn>): Table {
   return { ...table, columns: table.columns.map((other) => (other === column ? { ...column, ...change } : other)) };
-}
-
-/** Fills `table` by an INSERT, which converts the values, adds the defaults and checks every constraint. */
-async function rewrite(
-  runner: Runner,
-  before: Table,
-  table: Table,
-  values = columnNames(before).map(quoteName),
-): Promise<void> {
-  await runner.bind((environment) => {
-    checkDefinitions(table, environment);
-  });
-  const open = table.columns.map((column) => ({
-    ...column,
-    identity: column.identity && { ...column.identity, always: false },
-  }));
-  runner.catalog = runner.catalog.with({ ...table, columns: open, rowGroups: [] });
-  const sql = `INSERT INTO ${quoteName(table.name)} (${columnNames(before).map(quoteName).join()}) SELECT ${values.join()} FROM ${quoteName(BEFORE)}`;
-  const insert = parseOne('insert', sql);
-  await runner.run(insert, plainTable(BEFORE, before.columns, before.rowGroups));
-  const filled = runner.catalog.getTable(insert.table);
-  const columns = filled.columns.map((column, i) => ({
-    ...column,
-    identity: column.identity && { ...column.identity, always: table.columns[i]?.identity?.always === true },
-  }));
-  runner.catalog = runner.catalog.with({ ...filled, columns });
 }
 
 /** Its indexes and constraints go with it. */
@@ -137,16 +110,7 @@ async function changeColumn(
     if (isKey && !change.notNull) throw refuse('is in the primary key');
     return withChangedColumn(table, column, { notNull: change.notNull });
   }
-  const keys = [
-    ...table.foreignKeys.map(({ columns }) => columns),
-    ...runner.catalog.referencesTo(table.name).map(({ key }) => key.references),
-  ];
-  if (keys.flat().includes(name))
-    throw stillNeeded(`the column ${quoted(name)} takes part in a foreign key; drop that first`);
-  const values = columnNames(table).map((other) =>
-    other === name && change.using ? `(${change.using.source})` : quoteName(other),
-  );
-  await rewrite(runner, table, withChangedColumn(table, column, { type: change.type }), values);
+  await convertColumn(runner, table, column, change.type, change.using);
   return undefined;
 }
 
@@ -158,9 +122,12 @@ async function alter(runner: Runner, table: Table, alteration: ast.Alteration): 
       const { column, ifNotExists } = alteration;
       if (ifNotExists && exists(column.name)) return undefined;
       const scope = await runner.bind(definitionScope);
-      await rewrite(runner, table, withConstraints(withColumn(table, column, scope), column.constraints, scope));
+      await addColumn(runner, table, withConstraints(withColumn(table, column, scope), column.constraints, scope));
       return undefined;
     }
+    case 'set columns':
+      await setColumns(runner, table, alteration.names, alteration.query);
+      return undefined;
     case 'add constraint':
       return withConstraints(table, [alteration.constraint], await runner.bind(definitionScope));
     case 'drop column':

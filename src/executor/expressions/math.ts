@@ -55,14 +55,18 @@ function roundFloat(value: number, places: number, round: Direction['ofFloat']):
 
 function rounding({ kernel, ofFloat, ofExact }: Direction): Implementation {
   const floats = valueWise<[number, bigint]>(([value, places]) => roundFloat(value, clampPlaces(places), ofFloat));
+  const wholes = strict(([values], count, result) => {
+    kernels.floatToWhole(kernel, values.data, count, result.data);
+  });
   const exacts = valueWise<[bigint, bigint]>(([value, places], expr) => {
     const scale = scaleOf(operand(expr).type);
     const kept = Math.min(clampPlaces(places), scale);
     return checked(rescale(ofExact(value, scale - kept), kept, scaleOf(expr.type)), expr);
   });
   return (expr, compiler) => {
-    if (isFloat(expr.type)) return floats(expr, compiler);
     const places = operand(expr, 1);
+    const isToWhole = places.kind === 'literal' && places.value === 0n && kernel !== Rounding.Nearest;
+    if (isFloat(expr.type)) return (isToWhole ? wholes : floats)(expr, compiler);
     const scale = scaleOf(operand(expr).type);
     const dropped = scale - scaleOf(expr.type);
     const kept = places.kind === 'literal' && typeof places.value === 'bigint' ? Number(places.value) : NaN;

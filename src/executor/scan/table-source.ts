@@ -32,6 +32,8 @@ export interface GroupSpan {
   readonly segments: readonly number[];
   /** The bitmap of deleted rows, or 0. */
   readonly deleted: number;
+  /** Where row ids are positions: how many rows the table has before the group. */
+  readonly rowsBefore?: number;
 }
 
 export interface TableSourceSpec extends Spec<'table'> {
@@ -132,8 +134,11 @@ export class TableSource implements Source {
     for (const { id } of wanted) {
       const reader = this.readers.get(id);
       if (!reader) {
-        const first = defined(this.span).group * ROW_IDS_PER_GROUP + rows.start;
-        kernels.intSequence(BigInt(first), 1n, selection, count, this.rowIds.data);
+        const { group, deleted, rowsBefore } = defined(this.span);
+        const first = rowsBefore ?? group * ROW_IDS_PER_GROUP;
+        if (deleted && rowsBefore !== undefined)
+          kernels.livePositions(deleted, BigInt(first), rows.start, selection, count, this.rowIds.data);
+        else kernels.intSequence(BigInt(first + rows.start), 1n, selection, count, this.rowIds.data);
       }
       columns.set(id, reader ? reader.read(rows) : this.rowIds.vector(0));
     }

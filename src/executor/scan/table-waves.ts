@@ -2,6 +2,7 @@
 import type { Arena } from '../../kernels/arena.js';
 import { ROW_ID, type Scan } from '../../planner/plan.js';
 import type { Pins } from '../../storage/buffer-pool.js';
+import { rowsBefore } from '../../storage/row-positions.js';
 import { defined } from '../../types/errors.js';
 import type { Resources } from '../execution.js';
 import type { Stretch } from './plan-scan.js';
@@ -13,7 +14,7 @@ const AT_ONCE_SHARE = 1 / 256;
 /** What a wave reads from a file starts small and doubles, since a LIMIT may need no more. */
 const FIRST_READ_BYTES = 2 ** 21;
 
-export function pinSpan({ table, columns }: Scan, { group, first, count }: Stretch, pins: Pins): GroupSpan {
+export function pinSpan({ table, columns, numbered }: Scan, { group, first, count }: Stretch, pins: Pins): GroupSpan {
   const { segments, deleted } = defined(table.rowGroups[group]);
   return {
     group,
@@ -21,6 +22,7 @@ export function pinSpan({ table, columns }: Scan, { group, first, count }: Stret
     count,
     segments: columns.map(({ index }) => (index === ROW_ID ? 0 : pins.pin(defined(segments[index]).block))),
     deleted: deleted ? pins.pin(deleted.bitmap) : 0,
+    rowsBefore: numbered ? rowsBefore(table, group) : undefined,
   };
 }
 

@@ -25,7 +25,7 @@ async function encoderFor({ format, columns, options }: FileTarget): Promise<Enc
   return (format === 'csv' ? csvEncoder : jsonEncoder)(columns, options);
 }
 
-async function holdsDatabase(path: string, files: Files): Promise<boolean> {
+export async function holdsDatabase(path: string, files: Files): Promise<boolean> {
   const file = await files.openSeekable(path).catch(() => undefined);
   const start = new Uint8Array(16);
   try {

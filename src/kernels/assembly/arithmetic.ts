@@ -156,3 +156,12 @@ export function floatsToInts(values: usize, validity: usize, count: usize, out: 
   }
   return NO_ROW;
 }
+
+/** Rounds down, up or towards zero. Adding 0 makes a negative zero positive. */
+export function floatToWhole(rounding: i32, values: usize, count: usize, out: usize): void {
+  for (let i: usize = 0; i < count << 3; i += 16) {
+    const x = v128.load(values + i);
+    const whole = rounding == Rounding.Down ? f64x2.floor(x) : rounding == Rounding.Up ? f64x2.ceil(x) : f64x2.trunc(x);
+    v128.store(out + i, f64x2.add(whole, f64x2.splat(0)));
+  }
+}

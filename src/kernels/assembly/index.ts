@@ -13,6 +13,9 @@ export {
 export * from './aggregates';
 export * from './arithmetic';
 export * from './bit-packing';
+export * from './bitwise';
+export * from './normal';
+export * from './positions';
 export * from './lz4';
 export * from './pages';
 export * from './xxh64';

@@ -6,6 +6,7 @@ import { BIGINT, BOOLEAN, DOUBLE, INTEGER } from '../../types/sql-type.js';
 import { castTo, compare, convertsImplicitly } from '../coercion.js';
 import { call, type Expr, literal, withValue } from '../expression.js';
 import { arithmetic, asNumber, convertsToNumber } from '../operators.js';
+import { comparable } from '../plan-builder.js';
 import type { PrimitiveName } from '../primitives.js';
 import { caseOf } from './conditional-functions.js';
 import { define, type Definition, fixed, type Form, generic } from './definition.js';
@@ -69,10 +70,8 @@ function gcd(a: bigint, b: bigint): bigint {
   return b === 0n ? absolute(a) : gcd(b, a % b);
 }
 
-/** Shifting by 64 or more leaves nothing, or overflows. */
-function shiftOf(bits: bigint): bigint {
-  if (bits < 0n) throw new PleatError(SqlState.invalidParameterValue, 'a shift cannot be negative');
-  return bits < 64n ? bits : 64n;
+function bits(name: PrimitiveName, count: number): Form {
+  return fixed(Array<types.SqlType>(count).fill(BIGINT), (...args) => call(name, args, BIGINT));
 }
 
 function widthBucket(value: number, low: number, high: number, count: bigint): bigint {
@@ -173,9 +172,17 @@ export const NUMBER_FUNCTIONS = [
   integers('div', 'The quotient, truncated.', (a, b) => (b === 0n ? null : a / b)),
   integers('gcd', 'The greatest common divisor.', gcd),
   integers('lcm', 'The least common multiple.', (a, b) => (a * b === 0n ? 0n : absolute(a * b) / gcd(a, b))),
-  integers('bitand', '`&`.', (a, b) => a & b),
-  integers('bitor', '`|`.', (a, b) => a | b),
-  integers('xor', 'Exclusive or of the bits.', (a, b) => a ^ b),
-  integers('shift_left', '`<<`.', (a, bits) => a << shiftOf(bits)),
-  integers('shift_right', '`>>`.', (a, bits) => a >> shiftOf(bits)),
+  define('bitand', '`&`.', bits('bitand', 2)),
+  define('bitor', '`|`.', bits('bitor', 2)),
+  define('xor', 'Exclusive or of the bits.', bits('xor', 2)),
+  define('shift_left', '`<<`.', bits('shift_left', 2)),
+  define('shift_right', '`>>`.', bits('shift_right', 2)),
+  define('bit_count', 'How many of the 64 bits are set.', bits('bit_count', 1)),
+  define(
+    'hash',
+    'A BIGINT that is the same for equal values of one type. It may change between versions.',
+    generic('value', ([value]) => call('hash', [comparable(value)], BIGINT)),
+  ),
+  define('normal_cdf', 'The share of the standard normal distribution below a value.', doubles('normal_cdf', 1)),
+  define('normal_quantile', 'Its inverse, for a share strictly between 0 and 1.', doubles('normal_quantile', 1)),
 ];

@@ -14,7 +14,8 @@ const MAY_IMPORT = {
   advisor: ['types', 'parser', 'platform', 'storage', 'planner', 'optimizer', 'driver'],
   jdbc: ['types', 'parser', 'index.ts'],
   kysely: ['types', 'parser', 'index.ts'],
-  cli: ['types', 'parser', 'advisor', 'index.ts'],
+  q: ['types', 'parser', 'platform', 'storage', 'formats', 'index.ts'],
+  cli: ['types', 'parser', 'advisor', 'q', 'index.ts'],
 };
 
 export default {

@@ -8,6 +8,7 @@ import { runEndurance } from './endurance.js';
 import { runGpu } from './gpu.js';
 import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
+import { runQ } from './q.js';
 import { runStorage, STORAGE_PARTS } from './storage/suite.js';
 import { PARTS, runTemporal } from './temporal/suite.js';
 import { runTpch } from './tpch/suite.js';
@@ -75,6 +76,15 @@ program
   .option('--runs <count>', 'timed runs of each query', positive, 3)
   .action(async (options) => {
     if (!(await runGpu(options))) process.exitCode = 1;
+  });
+
+program
+  .command('q')
+  .description('a compound expression of Q beside its steps run one by one')
+  .option('--rows <count>', 'of the table', positive, 8_000_000)
+  .option('--runs <count>', 'timed runs of each way', positive, 5)
+  .action(async (options) => {
+    if (!(await runQ(options))) process.exitCode = 1;
   });
 
 program

@@ -10,6 +10,7 @@ const PORTABLE_ENTRIES = {
   browser: 'src/browser.ts',
   jdbc: 'src/jdbc/index.ts',
   kysely: 'src/kysely/index.ts',
+  q: 'src/q/index.ts',
 };
 const NODE_ENTRIES = {
   advisor: 'src/advisor/index.ts',

@@ -1,16 +1,32 @@
-// Rewrites the end of docs/sql.md from the registry of functions. With --check it only tells whether that is needed.
+// Rewrites the end of docs/sql.md from the registry of functions, and that of docs/q.md from the table of operations. With
+// --check it only tells whether that is needed.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { format, resolveConfig } from 'prettier';
 
-const PAGE = 'docs/sql.md';
 const MARK = '<!-- The rest is written by `npm run reference`. -->';
 
-async function loadRegistry() {
-  const contents = ['scalar', 'aggregate', 'window'].map((kind) => `export * from './${kind}-functions.js';`).join('');
-  const stdin = { contents, resolveDir: 'src/planner/functions' };
-  const { outputFiles } = await build({ stdin, bundle: true, format: 'esm', write: false });
+/** The engine behind the driver's entry plays no part in a reference. */
+const withoutEngine = {
+  name: 'without-engine',
+  setup(bundler) {
+    bundler.onLoad({ filter: /src[/\\]index\.ts$/ }, () => ({ contents: 'export function connect() {}' }));
+  },
+};
+
+async function load(resolveDir, modules) {
+  const stdin = { contents: modules.map((name) => `export * from './${name}.js';`).join(''), resolveDir };
+  const options = { bundle: true, format: 'esm', write: false, plugins: [withoutEngine] };
+  const { outputFiles } = await build({ stdin, ...options });
   return import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+}
+
+async function update(page, sections) {
+  const before = readFileSync(page, 'utf8');
+  const text = [before.split(MARK)[0] + MARK, ...sections].join('\n\n');
+  const after = await format(text, { ...(await resolveConfig(page)), filepath: page });
+  if (!process.argv.includes('--check')) writeFileSync(page, after);
+  else if (after !== before) throw new Error(`${page} is out of date: run \`npm run reference\``);
 }
 
 function entry({ names: [name, ...aliases], forms, summary }) {
@@ -19,12 +35,9 @@ function entry({ names: [name, ...aliases], forms, summary }) {
   return `- ${calls}: ${summary}${also}`;
 }
 
-const { SCALAR_FUNCTIONS, AGGREGATE_FUNCTIONS, WINDOW_FUNCTIONS } = await loadRegistry();
+const { SCALAR_FUNCTIONS, AGGREGATE_FUNCTIONS, WINDOW_FUNCTIONS } = await load('src/planner/functions', ['scalar-functions', 'aggregate-functions', 'window-functions']);
 const topics = { ...SCALAR_FUNCTIONS, Aggregates: AGGREGATE_FUNCTIONS, 'Window functions': WINDOW_FUNCTIONS };
 const sections = Object.entries(topics).map(([topic, list]) => `### ${topic}\n\n${list.map(entry).join('\n')}`);
 
-const before = readFileSync(PAGE, 'utf8');
-const text = [before.split(MARK)[0] + MARK, ...sections].join('\n\n');
-const after = await format(text, { ...(await resolveConfig(PAGE)), filepath: PAGE });
-if (!process.argv.includes('--check')) writeFileSync(PAGE, after);
-else if (after !== before) throw new Error(`${PAGE} is out of date: run \`npm run reference\``);
+await update('docs/sql.md', sections);
+await update('docs/q.md', (await load('src/q', ['reference'])).referenceSections());

@@ -7,6 +7,7 @@ import { addAdviseCommand } from './advise-command.js';
 import { FORMATS } from './formats.js';
 import { interruptibly } from './interrupt.js';
 import { printError } from './output.js';
+import { addQCommand } from './q-command.js';
 import { readText } from './read-text.js';
 import { runRepl } from './repl.js';
 import { runScript } from './shell/run-script.js';
@@ -81,6 +82,7 @@ program
   );
 
 addAdviseCommand(program);
+addQCommand(program);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

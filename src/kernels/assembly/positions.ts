@@ -3,7 +3,8 @@ import { put, selected } from './scalars';
 
 // @inline
 function deletedInWordBefore(deleted: usize, row: usize): usize {
-  return <usize>popcnt<u32>(load<u32>(deleted + ((row >> 5) << 2)) & (((<u32>1) << (<u32>(row & 31))) - 1));
+  const below: u32 = (u32(1) << u32(row & 31)) - 1;
+  return <usize>popcnt<u32>(load<u32>(deleted + ((row >> 5) << 2)) & below);
 }
 
 /** For rows selected in increasing order from `start`: `first` plus the number of live rows before each. */
@@ -21,7 +22,7 @@ export function livePositions(deleted: usize, first: i64, start: usize, selectio
 export function liveRanks(deleted: usize, rows: usize, out: usize): void {
   let live: usize = 0;
   for (let row: usize = 0; row < rows; row++) {
-    live += <usize>(((<u32>load<u8>(deleted + (row >> 3))) >> (<u32>(row & 7))) & 1) ^ 1;
+    live += ((usize(load<u8>(deleted + (row >> 3))) >> (row & 7)) & 1) ^ 1;
     put(out, row, live > 0 ? live - 1 : 0);
   }
 }

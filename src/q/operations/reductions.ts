@@ -1,0 +1,97 @@
+// Scalars from fields.
+import type { JsValue } from '../../index.js';
+import { sortTypeOf, type SortType } from '../checks.js';
+import { amountOf, BITS, type Field, isInteger, literal, truthOf } from '../field-types.js';
+import { operation, Reduction } from '../operation.js';
+import { choice, type Options } from '../options.js';
+import { field, table } from '../parameters.js';
+import { POSITION, type Table } from '../table.js';
+
+/** `count` is the number of values that are not NULL. */
+export interface Counted {
+  readonly value: JsValue;
+  readonly count: number;
+}
+
+export interface MinMaxSum {
+  readonly min: JsValue;
+  readonly max: JsValue;
+  readonly sum: JsValue;
+  readonly count: number;
+}
+
+export type Reduced = Counted | MinMaxSum | SortType | number;
+
+interface Reducer<Value = Reduced> {
+  readonly summary: string;
+  readonly keys?: readonly string[];
+  readonly lower: (owner: Table, own: Field, options: Options) => Reduction<Value>;
+}
+
+function sumOf(own: Field): string {
+  return `coalesce(sum(${amountOf(own)}), 0)`;
+}
+
+function counted(summary: string, aggregate: (own: Field) => string): Reducer<Counted> {
+  const lower: Reducer<Counted>['lower'] = (owner, own) =>
+    new Reduction(owner, [aggregate(own), `count(${own.sql})`], ([value = null, count]) => ({
+      value,
+      count: Number(count),
+    }));
+  return { summary, lower };
+}
+
+const COUNTED = {
+  sum: counted('`sum:count`, where `count` leaves out NULLs.', sumOf),
+  min: counted('`min:count`.', ({ sql }) => `min(${sql})`),
+  max: counted('`max:count`.', ({ sql }) => `max(${sql})`),
+};
+
+const REDUCERS = {
+  ...COUNTED,
+  mms: {
+    summary: '`min:max:sum:count`.',
+    lower: (owner, own) =>
+      new Reduction(
+        owner,
+        [`min(${own.sql})`, `max(${own.sql})`, sumOf(own), `count(${own.sql})`],
+        ([min = null, max = null, sum = null, count]) => ({ min, max, sum, count: Number(count) }),
+      ),
+  },
+  approx_uq: counted(
+    '`estimate:count` of the distinct values, by `approx_count_distinct`.',
+    ({ sql }) => `approx_count_distinct(${sql})`,
+  ),
+  is_sorted: {
+    summary:
+      '`ascending`, `descending` or `unsorted`, or `unknown` if there are NULLs. Equal values count as ascending.',
+    lower: sortTypeOf,
+  },
+  get_idx: {
+    summary: 'The first position that holds `val`, or -1.',
+    keys: ['val'],
+    lower: (owner, { sql, type }, options) => {
+      const value = literal(options.text('val'), isInteger(type) ? 'BIGINT' : type);
+      return new Reduction(owner, [`min(${POSITION}) FILTER (WHERE ${sql} = ${value})`], ([index]) =>
+        Number(index ?? -1),
+      );
+    },
+  },
+} as const satisfies Record<string, Reducer>;
+
+export const REDUCTIONS = {
+  f_to_s: operation({
+    summary: 'Prints a scalar of a field.',
+    role: 'reduction',
+    parameters: [table('T'), field('F'), choice(REDUCERS)],
+    separator: ':',
+    lower: (_, owner, own, { variant, options }) => (variant as Reducer).lower(owner, own, options),
+  }),
+  f1f2_to_s: operation({
+    summary: 'The same for the values of F2 in the rows where F1 is true.',
+    parameters: [table('T'), field('F1', BITS), field('F2'), choice(COUNTED)],
+    separator: ':',
+    lower: (_, owner, condition, own, { variant, options }) =>
+      variant.lower(owner, { ...own, sql: `CASE WHEN ${truthOf(condition)} THEN ${own.sql} END` }, options),
+  }),
+};

@@ -35,7 +35,11 @@ function entry({ names: [name, ...aliases], forms, summary }) {
   return `- ${calls}: ${summary}${also}`;
 }
 
-const { SCALAR_FUNCTIONS, AGGREGATE_FUNCTIONS, WINDOW_FUNCTIONS } = await load('src/planner/functions', ['scalar-functions', 'aggregate-functions', 'window-functions']);
+const { SCALAR_FUNCTIONS, AGGREGATE_FUNCTIONS, WINDOW_FUNCTIONS } = await load('src/planner/functions', [
+  'scalar-functions',
+  'aggregate-functions',
+  'window-functions',
+]);
 const topics = { ...SCALAR_FUNCTIONS, Aggregates: AGGREGATE_FUNCTIONS, 'Window functions': WINDOW_FUNCTIONS };
 const sections = Object.entries(topics).map(([topic, list]) => `### ${topic}\n\n${list.map(entry).join('\n')}`);
 

@@ -20,8 +20,8 @@ interface Column {
   readonly dictionary?: { readonly name: string; readonly isOld: boolean; readonly allowsMissing: boolean };
 }
 
-const HAS_KEY = `FROM information_schema.indexes WHERE table_name = ? AND is_unique = 'YES'
-  SELECT index_name GROUP BY 1 HAVING count(*) = 1 AND lower(min(column_name)) = 'idx'`;
+const HAS_KEY = `SELECT index_name FROM information_schema.indexes WHERE table_name = ? AND is_unique = 'YES'
+  GROUP BY 1 HAVING count(*) = 1 AND lower(min(column_name)) = 'idx'`;
 
 function columnOf(name: string, fldtype: string, more: string): Column {
   const options = new Options(more).only(['is_load', 'is_all_def', 'dict', 'is_dict_old', 'is_null_if_missing']);

@@ -36,7 +36,13 @@ export const FAULTS = [
   ["dup_fld t a x'", '22023', 'has a prime'],
   ['get_val t a $N', '22023', '"$N" has no value'],
   ...[
-    ...['is_a_in_b t a u w o', 'is_A_in_b u w u v o', 'srt_join u w v u v o min', "rng_join r '' lo hi u w o", 'mk_bins u w t 2'],
+    ...[
+      'is_a_in_b t a u w o',
+      'is_A_in_b u w u v o',
+      'srt_join u w v u v o min',
+      "rng_join r '' lo hi u w o",
+      'mk_bins u w t 2',
+    ],
     ...['percentiles u w t 2', 't1f1t2f2opt3f3 u v u w union t o', 'num_in_range t a u v w o'],
   ].map((command) => [command, '55000', '"u.w" must be sorted in ascending order, but falls at row 1']),
   ...[

@@ -56,14 +56,14 @@ function checkFits(runner: Runner, table: Table): Promise<void> {
   });
 }
 
-/** By an INSERT, which converts the values, or without any gives the default or the next identities. */
-async function fill(runner: Runner, before: Table, table: Table, column: TableColumn, source?: string): Promise<void> {
+/** By an INSERT, which converts the query's values, or without one gives the default or the next identities. */
+async function fill(runner: Runner, before: Table, table: Table, column: TableColumn, query?: string): Promise<void> {
   await checkFits(runner, table);
   const { name, identity } = column;
   const open = { ...column, identity: identity && { ...identity, always: false } };
-  const given = source === undefined ? [{ name: VALUES, type: BOOLEAN, notNull: false }] : [];
+  const given = query === undefined ? [{ name: VALUES, type: BOOLEAN, notNull: false }] : [];
   const target = `${quoteName(VALUES)} (${quoteName(given[0]?.name ?? name)})`;
-  const insert = parseOne('insert', `INSERT INTO ${target} SELECT ${source ?? 'true'} FROM ${quoteName(before.name)}`);
+  const insert = parseOne('insert', `INSERT INTO ${target} ${query ?? `SELECT true FROM ${quoteName(before.name)}`}`);
   const values = await valuesOf(runner, insert, plainTable(VALUES, [open, ...given]));
   const advanced = identity && { ...defined(values.columns[0]?.identity), always: identity.always };
   const columns = table.columns.map((other) => (other === column ? { ...column, identity: advanced } : other));
@@ -94,7 +94,12 @@ export function convertColumn(
   checkNoKeyNeeds(runner, table, column.name, false);
   const converted = { ...column, type };
   const columns = table.columns.map((other) => (other === column ? converted : other));
-  return fill(runner, table, { ...table, columns }, converted, using ? `(${using.source})` : quoteName(column.name));
+  const [from, position] = [quoteName(table.name), quoteName(VALUES)];
+  // A subquery or a window in USING may give the rows in another order.
+  const query = using
+    ? `SELECT (${using.source}) FROM ${from} WITH OFFSET AS ${position} ORDER BY ${position}`
+    : `SELECT ${quoteName(column.name)} FROM ${from}`;
+  return fill(runner, table, { ...table, columns }, converted, query);
 }
 
 /** Pairs the query's rows with the table's by position. A column that exists keeps its constraints, and takes the new type. */

@@ -8,7 +8,14 @@ function deletedInWordBefore(deleted: usize, row: usize): usize {
 }
 
 /** For rows selected in increasing order from `start`: `first` plus the number of live rows before each. */
-export function livePositions(deleted: usize, first: i64, start: usize, selection: usize, count: usize, out: usize): void {
+export function livePositions(
+  deleted: usize,
+  first: i64,
+  start: usize,
+  selection: usize,
+  count: usize,
+  out: usize,
+): void {
   let word: usize = 0;
   let gone: usize = 0;
   for (let i: usize = 0; i < count; i++) {

@@ -4,7 +4,7 @@ import { quoteName, quoteString } from '../../parser/quote.js';
 import { type BinaryField, pathIn, readRecords, writeRecords } from '../binary-files.js';
 import { checkNoRow } from '../checks.js';
 import { invalid } from '../errors.js';
-import { BINARY, checkKind } from '../field-types.js';
+import { BINARY, checkKind, valueOf } from '../field-types.js';
 import { operation } from '../operation.js';
 import { optionalSettings, settings } from '../options.js';
 import {
@@ -64,7 +64,7 @@ export const FILES = {
     parameters: [table('T'), field('F'), SELECTION, optional(text('FILE'))],
     lower: async (store, source, own, where, path): Promise<JsValue[]> => {
       const query = source.select({ v: own }, where);
-      if (path === undefined) return (await store.rows(query)).map(([value = null]) => value);
+      if (path === undefined) return (await store.rows(query)).map(([value]) => valueOf(own, value));
       await store.query(`COPY ${query} TO ${quoteString(path)} (FORMAT csv, HEADER false)`);
       return [];
     },

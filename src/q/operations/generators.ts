@@ -3,7 +3,7 @@ import type { JsValue } from '../../index.js';
 import { quoteString } from '../../parser/quote.js';
 import { quoted } from '../../types/errors.js';
 import { outOfBounds, unfit } from '../errors.js';
-import { checkKind, INTEGER, isInteger, literal, NUMBER } from '../field-types.js';
+import { checkKind, INTEGER, isInteger, literal, NUMBER, valueOf } from '../field-types.js';
 import { operation } from '../operation.js';
 import { choice, type Options } from '../options.js';
 import { field, fieldType, newName, optional, RANGE, scalar, table, wholeNumber } from '../parameters.js';
@@ -72,7 +72,7 @@ export const GENERATORS = {
     parameters: [table('T'), field('F'), wholeNumber('INDEX')],
     lower: async (store, source, own, index): Promise<JsValue> => {
       const [row] = await store.rows(`FROM ${source.select({ v: own }, `${POSITION} = ${index}`)} LIMIT 1`);
-      if (row) return row[0] ?? null;
+      if (row) return valueOf(own, row[0]);
       throw outOfBounds(
         `the index ${index} is out of range for the ${await source.rowCount()} rows of ${quoted(source.name)}`,
       );

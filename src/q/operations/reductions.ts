@@ -1,7 +1,7 @@
 // Scalars from fields.
 import type { JsValue } from '../../index.js';
 import { sortTypeOf, type SortType } from '../checks.js';
-import { amountOf, BITS, type Field, isInteger, literal, truthOf } from '../field-types.js';
+import { amountOf, BITS, type Field, isInteger, literal, truthOf, valueOf } from '../field-types.js';
 import { operation, Reduction } from '../operation.js';
 import { choice, type Options } from '../options.js';
 import { field, table } from '../parameters.js';
@@ -32,10 +32,10 @@ function sumOf(own: Field): string {
   return `coalesce(sum(${amountOf(own)}), 0)`;
 }
 
-function counted(summary: string, aggregate: (own: Field) => string): Reducer<Counted> {
+function counted(summary: string, aggregate: (own: Field) => string, keepsType = false): Reducer<Counted> {
   const lower: Reducer<Counted>['lower'] = (owner, own) =>
     new Reduction(owner, [aggregate(own), `count(${own.sql})`], ([value = null, count]) => ({
-      value,
+      value: keepsType ? valueOf(own, value) : value,
       count: Number(count),
     }));
   return { summary, lower };
@@ -43,8 +43,8 @@ function counted(summary: string, aggregate: (own: Field) => string): Reducer<Co
 
 const COUNTED = {
   sum: counted('`sum:count`, where `count` leaves out NULLs.', sumOf),
-  min: counted('`min:count`.', ({ sql }) => `min(${sql})`),
-  max: counted('`max:count`.', ({ sql }) => `max(${sql})`),
+  min: counted('`min:count`.', ({ sql }) => `min(${sql})`, true),
+  max: counted('`max:count`.', ({ sql }) => `max(${sql})`, true),
 };
 
 const REDUCERS = {
@@ -55,7 +55,12 @@ const REDUCERS = {
       new Reduction(
         owner,
         [`min(${own.sql})`, `max(${own.sql})`, sumOf(own), `count(${own.sql})`],
-        ([min = null, max = null, sum = null, count]) => ({ min, max, sum, count: Number(count) }),
+        ([min, max, sum = null, count]) => ({
+          min: valueOf(own, min),
+          max: valueOf(own, max),
+          sum,
+          count: Number(count),
+        }),
       ),
   },
   approx_uq: counted(

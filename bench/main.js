@@ -2,13 +2,16 @@
 import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { runAdvisor } from './advisor/suite.js';
+import { runComparison, WORKLOADS } from './compare/suite.js';
 import { runCorpus } from './corpus/suite.js';
 import { runDriver } from './driver/suite.js';
 import { runEndurance } from './endurance.js';
 import { runGpu } from './gpu.js';
 import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
+import { runPTree } from './ptree.js';
 import { runQ } from './q.js';
+import { runSize } from './size.js';
 import { runStorage, STORAGE_PARTS } from './storage/suite.js';
 import { PARTS, runTemporal } from './temporal/suite.js';
 import { runTpch } from './tpch/suite.js';
@@ -19,6 +22,17 @@ function positive(text) {
 }
 
 const program = new Command('npm run bench --');
+
+program
+  .command('compare')
+  .description('TPC-H, web logs and loading, beside DuckDB, DuckDB-wasm, sql.js and AlaSQL')
+  .addOption(new Option('--only <workloads...>', 'which tables').choices([...Object.keys(WORKLOADS), 'scans']))
+  .option('--queries <words...>', 'those whose names have one of these')
+  .option('--native', 'no other peer than native DuckDB')
+  .option('--runs <count>', 'warm runs of each query', positive, 3)
+  .action(async (options) => {
+    if (!(await runComparison(options))) process.exitCode = 1;
+  });
 
 program
   .command('tpch')
@@ -79,6 +93,15 @@ program
   });
 
 program
+  .command('ptree')
+  .description("P-tree indexes beside Pleat's own scan")
+  .option('--rows <count>', 'of the table', positive, 8_000_000)
+  .option('--runs <count>', 'timed runs of each query, after as many that are not', positive, 25)
+  .action(async (options) => {
+    if (!(await runPTree(options))) process.exitCode = 1;
+  });
+
+program
   .command('q')
   .description('a compound expression of Q beside its steps run one by one')
   .option('--rows <count>', 'of the table', positive, 8_000_000)
@@ -109,6 +132,13 @@ program
   .argument('[folder]', 'where the corpus is', '../shared/data/sqllogictest')
   .option('--every <count>', 'take one file in so many', positive, 1)
   .action(runCorpus);
+
+program
+  .command('size')
+  .description('what a browser loads, gzipped')
+  .action(async () => {
+    if (!(await runSize())) process.exitCode = 1;
+  });
 
 program
   .command('endurance')

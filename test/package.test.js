@@ -111,7 +111,18 @@ test('a strict program compiles against every entry, with the declarations check
     import { connect } from 'pleatdb';
     const { rows } = await (await connect()).query<{ k: number }>('SELECT 1 AS k');
     // @ts-expect-error It is a number.
-    const text: string = rows[0].k;`;
+    const text: string = rows[0].k;
+    import { createQ } from 'pleatdb/q';
+    const q = createQ(await connect());
+    const count: number = await q.get_nR('t');
+    await q.pr_fld('t', 'a');
+    await q.compound((steps) => steps.f1opf2('t', 'a', { op: 'shift', val: 1 }, "b'"));
+    // @ts-expect-error It has no such option.
+    await q.f1opf2('t', 'a', { op: 'shift', plus: 1 }, 'b');
+    // @ts-expect-error There is no such op.
+    await q.f_to_s('t', 'a', 'median');
+    // @ts-expect-error It is no step.
+    await q.compound((steps) => steps.fop('t', 'a', 'sort'));`;
   writeFileSync(join(installed.project, 'use.ts'), source);
   const flags = ['--strict', '--noEmit', '--skipDefaultLibCheck', '--target', 'es2022', '--module', 'nodenext'];
   expect(await run(installed.project, tool('tsc'), ...flags, 'use.ts')).toBe('');

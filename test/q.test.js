@@ -32,12 +32,15 @@ test.each([
   expect(await rowsOf(copy, 'SELECT k, odd FROM t WHERE p = hash(77777::BIGINT)')).toEqual([[77_777, 1]]);
 });
 
-test('an index follows a field that is replaced, on several threads', async () => {
-  const db = await database(`SET parallel_threshold = 0; ${NOISE}; CREATE INDEX ON t (k); DELETE FROM t WHERE k < 50`);
+test.each(['HASH', 'PTREE'])('a %s index follows a field that is replaced, on several threads', async (method) => {
+  const db = await database(
+    `SET parallel_threshold = 0; SET ptree = 'on'; ${NOISE}; CREATE INDEX ON t USING ${method} (k); DELETE FROM t WHERE k < 50`,
+  );
   const q = createQ(db);
   await q.fop('t', 'k', { op: 'sort', order: 'dsc' });
   await q.mk_idx('t', 'i');
   expect(await rowsOf(db, 'SELECT i, p = hash(59::BIGINT) FROM t WHERE k = 99990')).toEqual([[9, true]]);
+  expect(await rowsOf(db, 'SELECT i FROM t WITH OFFSET AS o WHERE k = 99990 AND o = i')).toEqual([[9]]);
   expect(await rowsOf(db, 'SELECT count(*) FROM t WHERE i + k = 99999')).toEqual([[99_950]]);
 });
 

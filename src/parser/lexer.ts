@@ -1,6 +1,6 @@
 import { type IToken, Lexer } from 'chevrotain';
 import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
-import { KEYWORDS, NumberLiteral, OpenComment, PlainName, Semicolon, VOCABULARY } from './tokens.js';
+import { KEYWORDS, NumberLiteral, OpenComment, PlainName, VOCABULARY } from './tokens.js';
 
 let lexer: Lexer | undefined;
 
@@ -43,11 +43,4 @@ export function tokenize(text: string): IToken[] {
   if (problem)
     throw new PleatError(SqlState.syntaxError, `syntax error: ${problem.message}`, { text, offset: problem.offset });
   return tokens;
-}
-
-/** Whether more lines could not help: `text` is blank, ends with a semicolon, or is beyond repair. */
-export function isCompleteInput(text: string): boolean {
-  const { tokens, problem } = scan(text);
-  if (problem) return !problem.open && text.trimEnd().endsWith(';');
-  return (tokens.at(-1)?.tokenType ?? Semicolon) === Semicolon;
 }

@@ -93,7 +93,8 @@ export function cast(sql: string, type: string): string {
 export function literal(text: string, type: string): string {
   const most = Number(/^VARCHAR\((\d+)\)$/.exec(type)?.[1] ?? Infinity);
   if (Array.from(text).length > most) throw invalid(`${quoted(text)} is longer than the field's ${most} characters`);
-  return cast(quoteString(text), type);
+  // A cast to text would not count as a constant, for which IN has a hash table.
+  return isText(type) ? quoteString(text) : cast(quoteString(text), type);
 }
 
 /** An F4 comes as the shortest number that stands for it: 0.1, and not 0.10000000149011612. */

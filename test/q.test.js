@@ -34,7 +34,7 @@ test.each([
 
 test.each(['HASH', 'PTREE'])('a %s index follows a field that is replaced, on several threads', async (method) => {
   const db = await database(
-    `SET parallel_threshold = 0; SET ptree = 'on'; ${NOISE}; CREATE INDEX ON t USING ${method} (k); DELETE FROM t WHERE k < 50`,
+    `SET parallel_threshold = 0; SET ptree_scans = 'on'; ${NOISE}; CREATE INDEX ON t USING ${method} (k); DELETE FROM t WHERE k < 50`,
   );
   const q = createQ(db);
   await q.fop('t', 'k', { op: 'sort', order: 'dsc' });

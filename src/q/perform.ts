@@ -22,7 +22,7 @@ export function perform(surroundings: Surroundings, { name, operation, args }: C
   return within(name, () =>
     transact(surroundings, false, async (store) => {
       const output = await operation.lower(store, args);
-      if (output instanceof Reduction) return evaluate(output);
+      if (output instanceof Reduction) return evaluate<unknown>(output);
       await store.saveDerived();
       return output;
     }),

@@ -64,13 +64,13 @@ async function readTable(node: Scan, source: TableScan, execution: Execution, ar
 
 export function tableStream(
   node: Scan,
-  { table, columns }: TableScan,
+  { table, columns, numbered }: TableScan,
   stretches: readonly Stretch[],
   filters: ScanFilters,
   { resources }: Execution,
   arena: Arena,
 ): Stream['source'] {
-  const source = { table, columns, slicing: node.slicing };
+  const source = { table, columns, numbered, slicing: node.slicing };
   const specOf = (spans: readonly GroupSpan[]): TableSourceSpec => ({
     kind: 'table',
     node: node.id,

@@ -92,7 +92,7 @@ export const ELEMENT_WISE = {
     },
   }),
   w_is_if_x_then_y_else_z: ifThenElse,
-  wisifxthenyelsez: { ...ifThenElse, summary: 'Another spelling of `w_is_if_x_then_y_else_z`.' },
+  wisifxthenyelsez: { ...ifThenElse, summary: 'Another spelling of `w_is_if_x_then_y_else_z`.' } as typeof ifThenElse,
   f1opf2f3: operation({
     summary: 'Makes F2 and F3 from F1.',
     parameters: [

@@ -10,6 +10,7 @@ import { runGpu } from './gpu.js';
 import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
 import { runPTree } from './ptree.js';
+import { runQ } from './q.js';
 import { runSize } from './size.js';
 import { runStorage, STORAGE_PARTS } from './storage/suite.js';
 import { PARTS, runTemporal } from './temporal/suite.js';
@@ -98,6 +99,15 @@ program
   .option('--runs <count>', 'timed runs of each query, after as many that are not', positive, 25)
   .action(async (options) => {
     if (!(await runPTree(options))) process.exitCode = 1;
+  });
+
+program
+  .command('q')
+  .description('a compound expression of Q beside its steps run one by one')
+  .option('--rows <count>', 'of the table', positive, 8_000_000)
+  .option('--runs <count>', 'timed runs of each way', positive, 5)
+  .action(async (options) => {
+    if (!(await runQ(options))) process.exitCode = 1;
   });
 
 program

@@ -3,13 +3,14 @@ import type { Arena } from '../../kernels/arena.js';
 import type { Slicing } from '../../optimizer/physical-plan.js';
 import { ROW_ID, type Scan } from '../../planner/plan.js';
 import type { Pins } from '../../storage/buffer-pool.js';
+import { rowsBefore } from '../../storage/row-positions.js';
 import { defined } from '../../types/errors.js';
 import type { Resources } from '../execution.js';
 import { pinTrees } from '../ptree/tree-access.js';
 import type { Stretch } from './plan-scan.js';
 import type { GroupSpan } from './table-source.js';
 
-type TableRead = Pick<Scan, 'table' | 'columns'> & { readonly slicing?: Slicing };
+type TableRead = Pick<Scan, 'table' | 'columns' | 'numbered'> & { readonly slicing?: Slicing };
 
 const MEMORY_SHARE = 1 / 8;
 const MOST_AT_ONCE = 2;
@@ -18,7 +19,7 @@ const AT_ONCE_SHARE = 1 / 256;
 const FIRST_READ_BYTES = 2 ** 21;
 
 export function pinSpan(
-  { table, columns, slicing }: TableRead,
+  { table, columns, numbered, slicing }: TableRead,
   { group, first, count }: Stretch,
   pins: Pins,
 ): GroupSpan {
@@ -30,6 +31,7 @@ export function pinSpan(
     count,
     segments: columns.map(({ index }) => (index === ROW_ID ? 0 : pins.pin(defined(segments[index]).block))),
     deleted: deleted ? pins.pin(deleted.bitmap) : 0,
+    rowsBefore: numbered ? rowsBefore(table, group) : undefined,
     trees: slicing && pinTrees(slicing, rowGroup, pins),
   };
 }

@@ -9,6 +9,7 @@ import { type MatrixRowsJob, matrixRowsTask, type RunsJob, runsTask } from './re
 import { type CountTransactionsJob, countTransactionsTask } from './scan/transaction-scan.js';
 import type { Task } from './scheduling/task.js';
 import { type SortJob, sortTask } from './sort/sort-rows.js';
+import { type SortPassJob, sortPassTask } from './sort/split-ranges.js';
 import type { Station } from './stage.js';
 
 export type Job =
@@ -18,6 +19,7 @@ export type Job =
   | MergeJob
   | RegroupJob
   | SortJob
+  | SortPassJob
   | StoreProductJob
   | CountTransactionsJob
   | RunsJob
@@ -47,5 +49,7 @@ export function createTask(job: Job, given: Station<unknown>): Task {
       return matrixRowsTask(job, station);
     case 'sort':
       return sortTask(job, station);
+    case 'sort pass':
+      return sortPassTask(job);
   }
 }

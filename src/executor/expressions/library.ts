@@ -4,10 +4,12 @@ import { type Literal, operand } from '../../planner/expression.js';
 import { computationOf } from '../../planner/functions/scalar-functions.js';
 import { defined } from '../../types/errors.js';
 import { type Implementation, strict, valueWise } from './evaluator.js';
+import { constantPattern } from './regex.js';
 
 const library: Implementation = (expr, compiler) => {
-  const compute = defined(computationOf((operand(expr) as Literal).value as string));
-  return valueWise((args) => compute(...args))({ ...expr, args: expr.args.slice(1) }, compiler);
+  const key = (operand(expr) as Literal).value as string;
+  const [compute, call] = [defined(computationOf(key)), { ...expr, args: expr.args.slice(1) }];
+  return constantPattern(key, call, compute, compiler) ?? valueWise((args) => compute(...args))(call, compiler);
 };
 
 const placeholder: Implementation = (expr, compiler) => compiler.narrow(operand(expr, 1));

@@ -1,6 +1,6 @@
-// Sorts rows by a stable radix sort. The first split is made by one thread, and its parts are shared.
+// Sorts rows by a stable radix sort. Threads share the ranges that are not in order yet.
 import type { Arena } from '../../kernels/arena.js';
-import { SORT_BUCKETS, SORT_ENTRY_BYTES, SortKeyField, SortRangeField } from '../../kernels/assembly/abi.js';
+import { SORT_ENTRY_BYTES, SORT_SCRATCH_BYTES, SortKeyField, SortRangeField } from '../../kernels/assembly/abi.js';
 import { kernels, readU32, writeU32 } from '../../kernels/runtime.js';
 import type { RowField } from '../rows/row-layout.js';
 import { type RowRun, totalRows } from '../rows/row-store.js';
@@ -30,7 +30,8 @@ export const SORTING_BYTES = 2 * SORT_ENTRY_BYTES + SortRangeField.Size + 4;
 
 /** How many entries one step handles. */
 const EFFORT = 100_000;
-const RANGE_BYTES: number = SortRangeField.Size;
+const MOST_MORSELS = 256;
+export const RANGE_BYTES: number = SortRangeField.Size;
 
 export function describeOrder(order: readonly RowOrder[], arena: Arena): number {
   const keys = arena.allocate(order.length * SortKeyField.Size);
@@ -49,13 +50,8 @@ function stackFor(entries: number, arena: Arena): number {
   return arena.allocate((Math.floor(entries / 2) + 1) * RANGE_BYTES);
 }
 
-/** Sorts at least until the work falls into several ranges, and with `toTheEnd` until it is done. */
-export function startSort(
-  runs: readonly RowRun[],
-  order: readonly RowOrder[],
-  toTheEnd: boolean,
-  arena: Arena,
-): SortJob {
+/** All the rows are one range. */
+export function startSort(runs: readonly RowRun[], order: readonly RowOrder[], arena: Arena): SortJob {
   const rows = totalRows(runs);
   const keys = describeOrder(order, arena);
   const [entries, spare] = [arena.allocate(rows * SORT_ENTRY_BYTES), arena.allocate(rows * SORT_ENTRY_BYTES)];
@@ -64,22 +60,30 @@ export function startSort(
     kernels.makeSortEntries(address, stride, count, entries + filled * SORT_ENTRY_BYTES);
     filled += count;
   }
-  const [ranges, buckets] = [stackFor(rows, arena), arena.allocate(SORT_BUCKETS * 4)];
+  const ranges = stackFor(rows, arena);
   kernels.fillBytes(ranges, 0, RANGE_BYTES);
   writeU32(ranges + SortRangeField.Count, rows);
-  let rangeCount = Number(rows > 1 && order.length > 0);
-  while (rangeCount === 1 || (rangeCount > 0 && toTheEnd))
-    rangeCount = kernels.sortRanges(keys, order.length, entries, spare, buckets, ranges, rangeCount, EFFORT);
+  const rangeCount = Number(rows > 1 && order.length > 0);
   return { kind: 'sort', keys, keyCount: order.length, entries, spare, rows, ranges, rangeCount };
 }
 
+/** The whole sort, on this thread. */
+export function sortAlone(runs: readonly RowRun[], order: readonly RowOrder[], arena: Arena): SortJob {
+  const job = startSort(runs, order, arena);
+  const { keys, keyCount, entries, spare, ranges } = job;
+  const tallies = arena.allocate(SORT_SCRATCH_BYTES);
+  for (let pending = job.rangeCount; pending > 0;)
+    pending = kernels.sortRanges(keys, keyCount, entries, spare, tallies, ranges, pending, EFFORT);
+  return job;
+}
+
 export function sortMorselCount({ rangeCount }: SortJob): number {
-  return Math.min(rangeCount, SORT_BUCKETS);
+  return Math.min(rangeCount, MOST_MORSELS);
 }
 
 export function sortTask(job: SortJob, { workspace }: Station): Task {
   const { keys, keyCount, entries, spare, ranges, rangeCount } = job;
-  const buckets = workspace.arena.allocate(SORT_BUCKETS * 4);
+  const tallies = workspace.arena.allocate(SORT_SCRATCH_BYTES);
   const scratch = workspace.arena.child();
   const firstRange = (morsel: number): number => Math.floor((morsel * rangeCount) / sortMorselCount(job));
   let stack = 0;
@@ -95,7 +99,7 @@ export function sortTask(job: SortJob, { workspace }: Station): Task {
       kernels.moveBytes(stack, own, pending * RANGE_BYTES);
     },
     step() {
-      pending = kernels.sortRanges(keys, keyCount, entries, spare, buckets, stack, pending, EFFORT);
+      pending = kernels.sortRanges(keys, keyCount, entries, spare, tallies, stack, pending, EFFORT);
       return pending > 0;
     },
   };

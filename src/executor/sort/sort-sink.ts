@@ -14,7 +14,7 @@ import { commitRows, emptyStore, reserveRows, type RowStore } from '../rows/row-
 import { type Page, rowShapeOf, type Spill, writePages } from '../spill/pages.js';
 import { noPartitions, spillRows } from '../spill/partitions.js';
 import type { Sink, Slot, Spec, Station } from '../stage.js';
-import { describeOrder, type RowOrder, SORTING_BYTES, sortedRows, startSort } from './sort-rows.js';
+import { describeOrder, type RowOrder, sortAlone, SORTING_BYTES, sortedRows } from './sort-rows.js';
 
 export interface SortSinkSpec extends Spec<'sort'> {
   readonly layout: RowLayout;
@@ -41,7 +41,7 @@ export function spillSortRows({ state, arena }: Slot<SortRows>, { layout, order 
   if (layout.keys.length > 0) spillRows(runs, shape, 0, spill, (state.spilled ??= noPartitions()), arena);
   else
     (state.spilled ??= []).push(
-      writePages(sortedRows(startSort(runs, order, true, arena), rows, arena), rows, shape, spill, arena),
+      writePages(sortedRows(sortAlone(runs, order, arena), rows, arena), rows, shape, spill, arena),
     );
   arena.reset();
   state.store = emptyStore(layout.stride);
@@ -114,7 +114,7 @@ export class SortSink implements Sink {
   private keepBest(order: number): void {
     const { spec, state, scratch } = this;
     const listBest = (store: RowStore): number =>
-      sortedRows(startSort(store.runs, spec.order, true, scratch), spec.wanted, scratch);
+      sortedRows(sortAlone(store.runs, spec.order, scratch), spec.wanted, scratch);
     const list = listBest(this.copyRows(listBest(state.store), scratch, order));
     this.arena.reset();
     state.store = this.copyRows(list, this.arena, order);

@@ -42,6 +42,7 @@ export function windowSource(spec: WindowSourceSpec, morselRows: number, workspa
         : kernels.nextRunStart(list, morsel * morselRows, limit, keys, partitionKeys);
     if (first === limit) return;
     scratch.arena.reset();
+    kernels.touchRows(list + first * 4, limit - first, spec.layout.stride);
     const stretch = new Stretch(
       spec,
       list + first * 4,

@@ -127,7 +127,21 @@ export enum SortRangeField {
 }
 
 export const SORT_ENTRY_BYTES = 16;
-export const SORT_BUCKETS = 256;
+export const SORT_DIGIT_BITS = 11;
+
+/** What a pass of a radix sort learns about some entries. A word for each digit follows. */
+export enum TallyField {
+  Low = 0,
+  High = 8,
+  IsDisordered = 16,
+  Shift = 20,
+  Digits = 24,
+  Size = 32,
+}
+
+export const TALLY_BYTES = TallyField.Size + (4 << SORT_DIGIT_BITS);
+/** The tallies of all levels of a recursion: no level has more than 11 of a word's 64 bits. */
+export const SORT_SCRATCH_BYTES = 8 * TALLY_BYTES;
 
 export enum CsvField {
   Position = 0,

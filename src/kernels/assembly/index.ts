@@ -29,6 +29,8 @@ export * from './format';
 export * from './ptree';
 export * from './ptree-build';
 export * from './quantiles';
+export * from './regex';
+export { chooseDigit, copyEntries, countDigits, measureWords, placeDigits, scatterByDigit } from './radix';
 export * from './group';
 export * from './hash-index';
 export * from './range-join';

@@ -64,3 +64,10 @@ export function loadValidity(rows: usize, nullOffset: usize, count: usize, out: 
   }
   return any != 0;
 }
+
+/** Fetches listed rows into the cache, in a loop whose misses overlap. The result means nothing. */
+export function touchRows(rows: usize, count: usize, stride: usize): u32 {
+  let sum: u32 = 0;
+  for (let i: usize = 0; i < count; i++) sum += load<u32>(at(rows, i)) + load<u32>(at(rows, i) + stride - 4);
+  return sum;
+}

@@ -2,13 +2,15 @@
 // that order as the key does: one for NULL, then one for a number, two for a wide one, or one for
 // every seven bytes of text. A word is only made for rows that tie on all the words before it.
 // The work is a stack of ranges, so a caller can pause it or share it between threads.
-import { Lane, NEVER_NULL, SORT_BUCKETS, SortKeyField, SortRangeField } from './abi';
+import { Lane, NEVER_NULL, SortKeyField, SortRangeField, TallyField } from './abi';
 import { keysEqual } from './keys';
+import { distribute, sortByWord } from './radix';
 import { at, isValid, laneWidth, leadingBytes, orderWord, put, textBytes, textLength, valueLess } from './scalars';
 
 const ROW: usize = 8;
 const SIGN: u64 = 0x8000000000000000;
-const INSERTION_SORT_LIMIT: usize = 32;
+/** The entries of such a range fit the cache, and so do their rows. */
+const SMALL_RANGE: usize = 4096;
 /** Set in a range's depth when its entries already hold that word. */
 const LOADED: u32 = 0x80000000;
 
@@ -43,8 +45,30 @@ function loadWords(key: usize, depth: u32, first: usize, end: usize): void {
   const lane = keyField(key, SortKeyField.Lane);
   const offset = <usize>keyField(key, SortKeyField.Offset);
   const inverted = inversion(key);
+  if (lane == Lane.Int) {
+    for (let entry = first; entry < end; entry += 16)
+      store<u64>(entry, load<u64>(load<usize>(entry, ROW) + offset) ^ SIGN ^ inverted);
+    return;
+  }
   for (let entry = first; entry < end; entry += 16)
     store<u64>(entry, valueWord(lane, load<usize>(entry, ROW) + offset, depth) ^ inverted);
+}
+
+/** Fetches the rows whose word ties, and the text at `textOffset` if that is not negative, all at once: the misses overlap. */
+function touchTies(first: usize, end: usize, textOffset: i32, scratch: usize): void {
+  let next = scratch;
+  for (let entry = first + 16; entry < end; entry += 16) {
+    store<usize>(next, load<usize>(entry - 16, ROW));
+    store<usize>(next, load<usize>(entry, ROW), 4);
+    next += usize(load<u64>(entry - 16) == load<u64>(entry)) << 3;
+  }
+  let sum: usize = 0;
+  for (let row = scratch; row < next; row += 4) sum += load<usize>(load<usize>(row) + max(textOffset, 0));
+  for (let row = scratch; textOffset >= 0 && row < next; row += 4) {
+    const view = load<usize>(row) + textOffset;
+    sum += <usize>load<u8>(textBytes(view)) + <usize>load<u8>(textBytes(view) + textLength(view));
+  }
+  store<usize>(scratch, sum);
 }
 
 function hasNextWord(key: usize, depth: u32, word: u64): bool {
@@ -89,85 +113,81 @@ function pushTies(
   return pushed;
 }
 
-function insertionSort(first: usize, end: usize): void {
-  for (let next = first + 16; next < end; next += 16) {
-    const entry = v128.load(next);
-    const word = load<u64>(next);
-    let place = next;
-    for (; place > first && load<u64>(place - 16) > word; place -= 16) v128.store(place, v128.load(place - 16));
-    v128.store(place, entry);
-  }
+// @inline
+function keyOf(keys: usize, range: usize): usize {
+  return keys + load<usize>(range + SortRangeField.Key) * SortKeyField.Size;
 }
 
-/** Splits entries by the top byte of their spread. Returns false if they are in order already. */
-function distribute(first: usize, end: usize, spare: usize, bucketEnds: usize): bool {
-  let low = load<u64>(first);
-  let high = low;
-  let disorder = false;
-  for (let entry = first + 16; entry < end; entry += 16) {
-    const word = load<u64>(entry);
-    disorder = disorder || word < high;
-    low = min(low, word);
-    high = max(high, word);
-  }
-  if (!disorder) return false;
-  const shift = <u64>max<i64>(56 - <i64>clz<u64>(high - low), 0);
-  memory.fill(bucketEnds, 0, SORT_BUCKETS << 2);
-  for (let entry = first; entry < end; entry += 16) {
-    const bucket = <usize>((load<u64>(entry) - low) >> shift);
-    put(bucketEnds, bucket, at(bucketEnds, bucket) + 1);
-  }
-  for (let bucket: usize = 0, total: usize = 0; bucket < <usize>SORT_BUCKETS; bucket++) {
-    const size = at(bucketEnds, bucket);
-    put(bucketEnds, bucket, total);
-    total += size;
-  }
-  for (let entry = first; entry < end; entry += 16) {
-    const bucket = <usize>((load<u64>(entry) - low) >> shift);
-    v128.store(spare + (at(bucketEnds, bucket) << 4), v128.load(entry));
-    put(bucketEnds, bucket, at(bucketEnds, bucket) + 1);
-  }
-  memory.copy(first, spare, end - first);
+/** A key without NULLs has no word for them. */
+// @inline
+function depthOf(keys: usize, range: usize): u32 {
+  const state = load<u32>(range + SortRangeField.Depth);
+  return state == 0 && keyField(keyOf(keys, range), SortKeyField.NullOffset) == NEVER_NULL ? 1 : state & ~LOADED;
+}
+
+/** Gives some entries of a range their words. Returns false if they had them. */
+export function loadRange(keys: usize, range: usize, first: usize, end: usize): bool {
+  if (load<u32>(range + SortRangeField.Depth) & LOADED) return false;
+  loadWords(keyOf(keys, range), depthOf(keys, range), first, end);
   return true;
 }
 
 /**
- * Works on the `pending` ranges at `stack` until about `effort` entries have been handled, and
- * returns how many ranges remain. The stack needs room for one range for every two entries.
+ * Replaces the range at the top of a stack by the work that is left of it, and gives the new top. `tally` has the ends of the digits
+ * into which it was split, or is 0 if its words are in order.
+ */
+export function replaceRange(keys: usize, keyCount: usize, entries: usize, range: usize, tally: usize): usize {
+  const start = load<usize>(range + SortRangeField.Start);
+  const count = load<usize>(range + SortRangeField.Count);
+  const key = load<usize>(range + SortRangeField.Key);
+  const depth = depthOf(keys, range);
+  const first = entries + (start << 4);
+  if (!tally) return pushTies(range, entries, first, first + (count << 4), keys, keyCount, key, depth);
+  let top = range;
+  for (let digit: usize = 0, from: usize = 0; from < count; from = at(tally + TallyField.Size, digit++)) {
+    const size = at(tally + TallyField.Size, digit) - from;
+    if (size > 1) top = pushRange(top, start + from, size, key, depth | LOADED);
+  }
+  return top;
+}
+
+/** How many parts to split so many entries into. */
+export function partsFor(count: usize): usize {
+  return count / (SMALL_RANGE >> 1);
+}
+
+/**
+ * Works on the `pending` ranges at `stack` until about `effort` entries have been handled, and returns how many ranges remain. The
+ * stack needs room for one range for every two entries, and `scratch` has SORT_SCRATCH_BYTES.
  */
 export function sortRanges(
   keys: usize,
   keyCount: usize,
   entries: usize,
   spare: usize,
-  buckets: usize,
+  scratch: usize,
   stack: usize,
   pending: usize,
   effort: i32,
 ): i32 {
   let top = stack + pending * SortRangeField.Size;
   for (let left = effort; left > 0 && top > stack;) {
-    top -= SortRangeField.Size;
-    const start = load<usize>(top + SortRangeField.Start);
-    const count = load<usize>(top + SortRangeField.Count);
-    const keyIndex = load<usize>(top + SortRangeField.Key);
-    const key = keys + keyIndex * SortKeyField.Size;
-    const first = entries + (start << 4);
+    const range = top - SortRangeField.Size;
+    const start = load<usize>(range + SortRangeField.Start) << 4;
+    const count = load<usize>(range + SortRangeField.Count);
+    const first = entries + start;
     const end = first + (count << 4);
-    const state = load<u32>(top + SortRangeField.Depth);
-    const depth = state == 0 && keyField(key, SortKeyField.NullOffset) == NEVER_NULL ? 1 : state & ~LOADED;
-    if (!(state & LOADED)) loadWords(key, depth, first, end);
-    left -= <i32>count;
-    if (count <= INSERTION_SORT_LIMIT) {
-      insertionSort(first, end);
-    } else if (distribute(first, end, spare + (start << 4), buckets)) {
-      for (let bucket: usize = 0, from: usize = 0; from < count; from = at(buckets, bucket++)) {
-        const size = at(buckets, bucket) - from;
-        if (size > 1) top = pushRange(top, start + from, size, keyIndex, depth | LOADED);
-      }
-      continue;
+    const areRowsCached = loadRange(keys, range, first, end);
+    const isSplit = count > SMALL_RANGE && distribute(first, end, partsFor(count), spare + start, scratch);
+    if (count <= SMALL_RANGE) {
+      const key = keyOf(keys, range);
+      const isText = keyField(key, SortKeyField.Lane) == Lane.Text;
+      sortByWord(first, end, spare + start, scratch);
+      if (!areRowsCached && (isText || key + SortKeyField.Size < keys + keyCount * SortKeyField.Size))
+        touchTies(first, end, isText ? keyField(key, SortKeyField.Offset) : -1, scratch);
     }
-    top = pushTies(top, entries, first, end, keys, keyCount, keyIndex, depth);
+    top = replaceRange(keys, keyCount, entries, range, isSplit ? scratch : 0);
+    left -= <i32>count;
   }
   return <i32>((top - stack) / SortRangeField.Size);
 }

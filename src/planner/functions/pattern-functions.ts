@@ -21,7 +21,7 @@ function flagBits(flags: string): number {
   return (ignoresCase ? RE2JS.CASE_INSENSITIVE : 0) | (/[mn]/.test(flags) ? RE2JS.MULTILINE : RE2JS.DOTALL);
 }
 
-function compile(pattern: string, flags = ''): RE2JS {
+export function compilePattern(pattern: string, flags = ''): RE2JS {
   const key = `${flags}/${pattern}`;
   let expression = compiled.get(key);
   if (expression) return expression;
@@ -44,13 +44,26 @@ function groupOf(matcher: Matcher, group: number): string | null {
   throw new PleatError(SqlState.invalidParameterValue, `the regular expression has no group ${group}`);
 }
 
+/** The groups that a replacement names, and the texts around them. */
+export function splitReplacement(replacement: string): { texts: string[]; groups: number[] } {
+  const [texts, groups] = [[''], [] as number[]];
+  for (const [i, part] of replacement.split(/\\([\d&\\])/).entries()) {
+    if (i % 2 === 0 || part === '\\') texts.push((texts.pop() ?? '') + part);
+    else {
+      groups.push(part === '&' ? 0 : Number(part));
+      texts.push('');
+    }
+  }
+  return { texts, groups };
+}
+
 function replace(text: string, pattern: string, replacement: string, flags = ''): string {
-  const matcher = compile(pattern, flags).matcher(text);
-  const expand = (_: string, mark: string): string =>
-    mark === '\\' ? mark : (groupOf(matcher, mark === '&' ? 0 : Number(mark)) ?? '');
+  const matcher = compilePattern(pattern, flags).matcher(text);
+  const { texts, groups } = splitReplacement(replacement);
   let [result, end] = ['', 0];
   while (matcher.find()) {
-    result += text.slice(end, matcher.start()) + replacement.replace(/\\([\d&\\])/g, expand);
+    result += text.slice(end, matcher.start()) + (texts[0] ?? '');
+    for (const [i, group] of groups.entries()) result += (groupOf(matcher, group) ?? '') + (texts[i + 1] ?? '');
     end = matcher.end();
     checkLength('regexp_replace', result.length);
     if (!flags.includes('g')) break;
@@ -59,23 +72,23 @@ function replace(text: string, pattern: string, replacement: string, flags = '')
 }
 
 function extract(text: string, pattern: string, group = 0n): string | null {
-  const matcher = compile(pattern).matcher(text);
+  const matcher = compilePattern(pattern).matcher(text);
   return matcher.find() ? groupOf(matcher, Number(group)) : null;
 }
 
 function count(text: string, pattern: string): bigint {
   let matches = 0n;
-  for (const matcher = compile(pattern).matcher(text); matcher.find();) matches++;
+  for (const matcher = compilePattern(pattern).matcher(text); matcher.find();) matches++;
   return matches;
 }
 
 /** SIMILAR TO has LIKE's wildcards, and the operators of regular expressions other than `.`, `^` and `$`. */
-function similarTo(text: string, pattern: string): boolean {
+export function compileSimilarTo(pattern: string): RE2JS {
   const translated = pattern.replace(/\\(.)|\[[^\]]+\]|[%_.^$]/gsu, (piece, escaped?: string) => {
     if (piece === '%' || piece === '_') return piece === '%' ? '.*' : '.';
     return piece.startsWith('[') ? piece : RE2JS.quote(escaped ?? piece);
   });
-  return compile(translated).matches(text);
+  return compilePattern(translated);
 }
 
 export const PATTERN_FUNCTIONS = [
@@ -86,7 +99,7 @@ export const PATTERN_FUNCTIONS = [
       'regexp_like',
       [TEXT, TEXT, TEXT],
       BOOLEAN,
-      (text: string, pattern: string, flags?: string) => compile(pattern, flags).test(text),
+      (text: string, pattern: string, flags?: string) => compilePattern(pattern, flags).test(text),
       2,
     ),
   ),
@@ -94,7 +107,7 @@ export const PATTERN_FUNCTIONS = [
     'regexp_full_match',
     'Whether the whole text matches.',
     computed('regexp_full_match', [TEXT, TEXT], BOOLEAN, (text: string, pattern: string) =>
-      compile(pattern).matches(text),
+      compilePattern(pattern).matches(text),
     ),
   ),
   define(
@@ -113,5 +126,11 @@ export const PATTERN_FUNCTIONS = [
     computed('regexp_substr', [TEXT, TEXT], TEXT, extract),
   ),
   define('regexp_count', 'The number of matches.', computed('regexp_count', [TEXT, TEXT], BIGINT, count)),
-  define('similar_to', '`s SIMILAR TO pattern`.', computed('similar_to', [TEXT, TEXT], BOOLEAN, similarTo)),
+  define(
+    'similar_to',
+    '`s SIMILAR TO pattern`.',
+    computed('similar_to', [TEXT, TEXT], BOOLEAN, (text: string, pattern: string) =>
+      compileSimilarTo(pattern).matches(text),
+    ),
+  ),
 ];

@@ -231,7 +231,8 @@ class Chooser {
       };
     });
     const slots = ranged.reduce((product, { range }) => product * (range?.size ?? Infinity), 1);
-    if (keys.length > 0 && (slots > MOST_CODES || this.context.settings.direct_arrays === 'off'))
+    const isOff = this.context.settings.direct_arrays === 'off';
+    if (keys.length > 0 && (slots === Infinity ? isOff : slots > MOST_CODES || isOff))
       return { keys: ranged.map((key) => ({ ...key, range: undefined })), isArray: false };
     const isArray =
       slots <= ALWAYS_AFFORDABLE_SLOTS || (slots <= MOST_SLOTS && slots <= SLOTS_PER_ROW * this.estimator.rows(input));

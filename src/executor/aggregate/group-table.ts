@@ -14,6 +14,8 @@ export interface GroupShape {
   readonly layout: RowLayout;
   /** One for each key, if together they make a 32-bit code. */
   readonly ranges?: readonly NonNullable<GroupKey['range']>[];
+  /** What is known of each key, if they make no code. */
+  readonly keyRanges?: readonly GroupKey['range'][];
   /** The codes index an array. Without keys, it has one slot. */
   readonly isArray?: boolean;
   readonly seed: number;
@@ -48,11 +50,12 @@ function codeFinder(
 ): GroupFinder {
   const [codes, starters, rows] = [workspace.list(), workspace.list(), workspace.list()];
   const { stride } = layout;
+  let listed = 0;
   return (keys, count) => {
     if (isArray) table.slots ||= arena.allocateZeroed(arraySize(ranges) * 4);
     else makeRoom(table, count, arena);
     if (ranges.length === 0 && table.store.rows > 0) {
-      kernels.sequence(readU32(table.slots), 0, count, rows);
+      if (count > listed) kernels.sequence(readU32(table.slots), 0, (listed = count), rows);
       return rows;
     }
     kernels.fillBytes(codes, 0, count * 4);
@@ -113,15 +116,18 @@ function hashFinder({ layout, seed }: GroupShape, table: GroupTable, arena: Aren
   };
 }
 
-/** While the keys come with the same small dictionaries, their codes lead straight to the groups. */
-function cachingFinder(find: GroupFinder, { keys: fields }: RowLayout, workspace: Workspace): GroupFinder {
+/** While the keys come with the same small dictionaries, or lie in small ranges, their codes lead straight to the groups. */
+function cachingFinder(find: GroupFinder, { layout, keyRanges = [] }: GroupShape, workspace: Workspace): GroupFinder {
   const [codes, rows, missing] = [workspace.list(), workspace.list(), workspace.list()];
-  const buffers = fields.map(({ lane }) => workspace.buffer(lane));
+  const buffers = layout.keys.map(({ lane }) => workspace.buffer(lane));
   const arena = workspace.arena.child();
   let dictionaries: readonly (Dictionary | undefined)[] = [];
   let cache = 0;
   return (keys, count) => {
-    const size = keys.reduce((product, { coded }) => product * (coded ? coded.dictionary.size + 1 : Infinity), 1);
+    const size = keys.reduce(
+      (product, { coded }, i) => product * (coded ? coded.dictionary.size + 1 : (keyRanges[i]?.size ?? Infinity)),
+      1,
+    );
     if (size > MOST_CACHED_CODES) return find(keys, count);
     if (keys.some(({ coded }, i) => coded?.dictionary !== dictionaries[i])) {
       dictionaries = keys.map(({ coded }) => coded?.dictionary);
@@ -129,8 +135,11 @@ function cachingFinder(find: GroupFinder, { keys: fields }: RowLayout, workspace
       cache = arena.allocateZeroed(size * 4);
     }
     kernels.fillBytes(codes, 0, count * 4);
-    for (const { coded, validity } of keys)
+    for (const [i, key] of keys.entries()) {
+      const [{ coded, validity }, range] = [key, keyRanges[i]];
       if (coded) kernels.appendCodeDigit(coded.codes, validity, count, coded.dictionary.size + 1, codes);
+      else if (range) kernels.appendIntDigit(key.data, validity, count, range.lowest, range.size, codes);
+    }
     if (kernels.findCachedGroups(codes, count, cache, rows)) return rows;
     const misses = kernels.listUncached(codes, count, cache, rows, missing);
     const uncached = keys.map((key, i) => defined(buffers[i]).gather(key, rows, misses));
@@ -144,5 +153,5 @@ function cachingFinder(find: GroupFinder, { keys: fields }: RowLayout, workspace
 export function groupFinder(shape: GroupShape, table: GroupTable, arena: Arena, workspace: Workspace): GroupFinder {
   if (shape.ranges) return codeFinder(shape, table, arena, workspace);
   const find = hashFinder(shape, table, arena, workspace);
-  return shape.layout.texts === shape.layout.keys.length ? cachingFinder(find, shape.layout, workspace) : find;
+  return shape.layout.texts > 0 ? cachingFinder(find, shape, workspace) : find;
 }

@@ -103,6 +103,7 @@ export async function aggregateStreams(node: Aggregate, execution: Execution, ar
     layout,
     seed: 2 * id,
     ranges,
+    keyRanges: keys.map(({ range }) => range),
     isArray: node.isArray && arraySize(ranges) * 4 <= mostArrayBytes,
     keys: keys.map(({ expr }) => expr),
     states: states.states,

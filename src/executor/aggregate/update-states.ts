@@ -27,6 +27,8 @@ function updateWhole({ kind, offset }: State, values: Vector | undefined, row: n
     writeI64(row + offset, readI64(row + offset) + BigInt(validity ? kernels.countSet(validity, count) : count));
     return true;
   }
+  if (kind === 'float sum' && values && !validity)
+    return kernels.addVectorToFloatSum(row + offset, values.data, count) === 1;
   const limit = INT_LIMIT / count;
   if (kind !== 'exact sum' || values?.lane !== Lane.Int || validity || boundOf(values, count, limit) >= limit)
     return false;

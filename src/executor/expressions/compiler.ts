@@ -10,6 +10,7 @@ import { type Batch, vectorOf } from '../batch.js';
 import { constant } from './constant.js';
 import type { Compiler, Evaluator } from './evaluator.js';
 import { IMPLEMENTATIONS } from './implementations.js';
+import { perEntry } from './per-entry.js';
 
 function isWideDecimal({ type }: Expr): boolean {
   return type.kind === 'decimal' && laneOf(type) === Lane.Wide;
@@ -66,7 +67,10 @@ export class ExpressionCompiler implements Compiler {
       const fits = typeof value === 'bigint' && BigInt.asIntN(64, value) === value;
       return constant(value, fits ? Lane.Int : laneOf(type), this.workspace);
     }
-    return this.compiled.get(expr) ?? this.compiled.add(expr, oncePerBatch(IMPLEMENTATIONS[expr.name](expr, this)));
+    return (
+      this.compiled.get(expr) ??
+      this.compiled.add(expr, oncePerBatch(perEntry(expr, IMPLEMENTATIONS[expr.name](expr, this), this)))
+    );
   }
 }
 

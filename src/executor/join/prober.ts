@@ -111,6 +111,7 @@ export class Prober {
       kernels.setSelected(admission.mask, admission.predicate.selection, admission.predicate.select(batch), 1);
       kernels.dropChains(chains, admission.mask, 0, count);
     }
+    if (!this.table.isUnique) kernels.touchRows(chains, count, this.table.layout.reserved);
     this.search?.open(batch);
     this.batch = batch;
     this.startSweep(this.firstSuffices ? 1 : this.workspace.vectorSize);

@@ -80,7 +80,7 @@ function keySource(node: Join, side: StoredSide, isUnique: boolean, execution: E
   const filterOf: KeySource['filterOf'] = async (key, scanned) => {
     const range = side.rangeOf(key);
     const holdsEveryValue = isUnique && node.keys.length === 1 && rows >= spanOf(scanned.range);
-    if (built.has(key) || rows > scanned.rows || (holdsEveryValue && rows >= spanOf(range))) return built.get(key);
+    if (built.has(key) || rows >= scanned.rows || (holdsEveryValue && rows >= spanOf(range))) return built.get(key);
     const filter = emptyKeyFilter(range, rows, scanned.rows, arena);
     const job = { kind: 'key filter', filter, field: defined(layout.keys[key]), runs, morselRows } as const;
     await execution.run(node, job, { morsels: new Morsels(runs, morselRows).count, rows }, new Slots(arena));

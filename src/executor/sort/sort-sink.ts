@@ -8,6 +8,7 @@ import { defined } from '../../types/errors.js';
 import type { Batch } from '../batch.js';
 import { ExpressionCompiler } from '../expressions/compiler.js';
 import type { Evaluator } from '../expressions/evaluator.js';
+import { KeptDictionary } from '../rows/kept-dictionary.js';
 import { loadField, storeFields, storeKeys } from '../rows/row-fields.js';
 import type { RowField, RowLayout } from '../rows/row-layout.js';
 import { commitRows, emptyStore, reserveRows, type RowStore } from '../rows/row-store.js';
@@ -52,7 +53,11 @@ export class SortSink implements Sink {
   private readonly arena: Arena;
   private readonly state: SortRows;
   private readonly evaluators: readonly Evaluator[];
-  private readonly fields: readonly { readonly field: RowField; readonly buffer: VectorBuffer }[];
+  private readonly fields: readonly {
+    readonly field: RowField;
+    readonly buffer: VectorBuffer;
+    readonly dictionary: KeptDictionary;
+  }[];
   private readonly keys: number;
   private readonly contenders: number;
   private readonly scratch: Arena;
@@ -67,7 +72,11 @@ export class SortSink implements Sink {
     this.arena = slot.arena;
     this.state = slot.state ??= { store: emptyStore(layout.stride), cutoff: 0 };
     this.evaluators = spec.columns.map((column) => compiler.exact(column));
-    this.fields = [...layout.keys, ...layout.payload].map((field) => ({ field, buffer: workspace.buffer(field.lane) }));
+    this.fields = [...layout.keys, ...layout.payload].map((field) => ({
+      field,
+      buffer: workspace.buffer(field.lane),
+      dictionary: new KeptDictionary(workspace.buffer(field.lane)),
+    }));
     this.keys = describeOrder(spec.order, workspace.arena);
     this.contenders = workspace.list();
     this.scratch = workspace.arena.child();
@@ -92,10 +101,14 @@ export class SortSink implements Sink {
   }
 
   private append(store: RowStore, arena: Arena, vectors: readonly Vector[], count: number, order: number): void {
-    const { keys, payload, stride } = this.spec.layout;
+    const { keys, stride } = this.spec.layout;
     const target = { rows: reserveRows(store, count, arena), stride, selection: 0, count, arena: arena.address };
-    storeKeys(keys, vectors, target);
-    storeFields(payload, vectors.slice(keys.length), target);
+    for (const [i, { field, dictionary }] of this.fields.entries()) {
+      const vector = defined(vectors[i]);
+      if (store.rows === 0) dictionary.forget();
+      const kept = dictionary.keep(vector, count, arena);
+      (i < keys.length ? storeKeys : storeFields)([field], [kept ?? vector], kept ? { ...target, arena: 0 } : target);
+    }
     commitRows(store, count, order);
   }
 

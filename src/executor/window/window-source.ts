@@ -1,4 +1,5 @@
 // Gives sorted rows with the values of window functions. A morsel takes the partitions that start in it, whole.
+import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/runtime.js';
 import type { Vector, Workspace } from '../../kernels/vector.js';
 import type { Column, ColumnId } from '../../planner/expression.js';
@@ -21,11 +22,22 @@ export interface WindowSourceSpec extends Spec<'window'>, SortedInput {
   readonly passed: readonly Column[];
 }
 
+const MOST_COPIED_BYTES = 4 * 2 ** 20;
+
 const POSITIONAL: Partial<Record<WindowFunctionName, WindowFunction>> = { ...RANKINGS, ...NAVIGATIONS };
 
 function functionOf({ name, distinct }: WindowCall): WindowFunction {
   const needsValues = distinct || isOrderedAggregate(name) || name === 'count_hashes' || name === 'any_value';
   return POSITIONAL[name] ?? (needsValues ? accumulatedAggregate : framedAggregate);
+}
+
+/** Sorted rows lie all over memory, and are read several times. Lists copies of them, unless those would take too much. */
+function sideBySide(list: number, count: number, stride: number, arena: Arena): number {
+  if (count * stride > MOST_COPIED_BYTES) return list;
+  const [rows, copies] = [arena.allocate(count * stride), arena.allocate(count * 4 + 64)];
+  kernels.copyRows(list, count, stride, rows);
+  kernels.sequence(rows, stride, count, copies);
+  return copies;
 }
 
 export function windowSource(spec: WindowSourceSpec, morselRows: number, workspace: Workspace): Source {
@@ -42,11 +54,11 @@ export function windowSource(spec: WindowSourceSpec, morselRows: number, workspa
         : kernels.nextRunStart(list, morsel * morselRows, limit, keys, partitionKeys);
     if (first === limit) return;
     scratch.arena.reset();
-    kernels.touchRows(list + first * 4, limit - first, spec.layout.stride);
+    const size = kernels.nextRunStart(list, limit, total, keys, partitionKeys) - first;
     const stretch = new Stretch(
       spec,
-      list + first * 4,
-      kernels.nextRunStart(list, limit, total, keys, partitionKeys) - first,
+      sideBySide(list + first * 4, size, spec.layout.stride, scratch.arena),
+      size,
       scratch.arena,
     );
     const readers: (readonly [ColumnId, WindowReader])[] = [];

@@ -100,6 +100,23 @@ function addToFloatSum(state: usize, value: f64): bool {
   return isFinite(after) || !isFinite(before) || !isFinite(value);
 }
 
+/** Adds a whole vector to one state, two values at a time. Returns false, and changes nothing, if the result is not finite. */
+export function addVectorToFloatSum(state: usize, values: usize, count: usize): bool {
+  let sums = v128.load64_zero(state);
+  let errors = v128.load64_zero(state, 8);
+  for (let i: usize = 0; i < count; i += 2) {
+    const pair = i + 1 < count ? v128.load(values + (i << 3)) : v128.load64_zero(values + (i << 3));
+    const after = f64x2.add(sums, pair);
+    const taken = f64x2.sub(after, sums);
+    errors = f64x2.add(errors, f64x2.add(f64x2.sub(sums, f64x2.sub(after, taken)), f64x2.sub(pair, taken)));
+    sums = after;
+  }
+  if (!isFinite(f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1))) return false;
+  store<f64>(state, f64x2.extract_lane(sums, 0));
+  store<f64>(state, f64x2.extract_lane(errors, 0) + f64x2.extract_lane(errors, 1), 8);
+  return addToFloatSum(state, f64x2.extract_lane(sums, 1));
+}
+
 export function updateFloatSums(rows: usize, offset: usize, values: usize, mask: usize, count: usize): bool {
   for (let i: usize = 0; i < count; i++) {
     if (isValid(mask, i) && !addToFloatSum(at(rows, i) + offset, load<f64>(values + (i << 3)))) return false;
@@ -166,6 +183,16 @@ export function updateChoices(
 ): void {
   if (lane == Lane.Int && !mask) {
     for (let i: usize = 0; i < count; i++) offerValue(Lane.Int, preference, at(rows, i) + offset, values + (i << 3), 0);
+    return;
+  }
+  if (lane == Lane.Float && preference != 0) {
+    const sign = <f64>preference;
+    for (let i: usize = 0; i < count; i++) {
+      const state = at(rows, i) + offset;
+      // Most values lose to a plain comparison, and then their validity is never looked at.
+      if (load<u8>(state, 8) && load<f64>(values + (i << 3)) * sign <= load<f64>(state) * sign) continue;
+      if (isValid(mask, i)) offerValue(Lane.Float, preference, state, values + (i << 3), 0);
+    }
     return;
   }
   for (let i: usize = 0; i < count; i++) {

@@ -1,6 +1,6 @@
 // Between vectors and fixed-width rows, the form in which joins, groups and sorts hold their data.
 import { Lane, NEVER_NULL } from './abi';
-import { at, canonicalFloat, copyValue, keepText, laneWidth, selected } from './scalars';
+import { at, canonicalFloat, copyBytes, copyValue, keepText, laneWidth, selected } from './scalars';
 
 // @inline
 function storeLoop(width: usize, values: usize, selection: usize, count: usize, field: usize, stride: usize): void {
@@ -65,9 +65,18 @@ export function loadValidity(rows: usize, nullOffset: usize, count: usize, out: 
   return any != 0;
 }
 
-/** Fetches listed rows into the cache, in a loop whose misses overlap. The result means nothing. */
-export function touchRows(rows: usize, count: usize, stride: usize): u32 {
+/** Fetches a word of the listed rows into the cache, in a loop whose misses overlap. The result means nothing. */
+export function touchRows(rows: usize, count: usize, offset: usize): u32 {
   let sum: u32 = 0;
-  for (let i: usize = 0; i < count; i++) sum += load<u32>(at(rows, i)) + load<u32>(at(rows, i) + stride - 4);
+  for (let i: usize = 0; i < count; i++) sum += load<u32>(at(rows, i) + offset);
   return sum;
+}
+
+/** Copies the listed rows to `out`, one after another. */
+export function copyRows(rows: usize, count: usize, stride: usize, out: usize): void {
+  for (let start: usize = 0; start < count; start += 256) {
+    const end = min(start + 256, count);
+    store<u32>(out + start * stride, touchRows(rows + (start << 2), end - start, stride - 4));
+    for (let i = start; i < end; i++) copyBytes(out + i * stride, at(rows, i), stride);
+  }
 }

@@ -8,6 +8,7 @@ function keyField(key: usize, field: i32): i32 {
   return load<i32>(key + <usize>field);
 }
 
+// @inline
 function sameKeys(a: usize, b: usize, keys: usize, keyCount: usize): bool {
   for (let key = keys; key < keys + keyCount * SortKeyField.Size; key += SortKeyField.Size) {
     const nullOffset = keyField(key, SortKeyField.NullOffset);
@@ -15,16 +16,29 @@ function sameKeys(a: usize, b: usize, keys: usize, keyCount: usize): bool {
     const lane = keyField(key, SortKeyField.Lane);
     const x = a + <usize>keyField(key, SortKeyField.Offset);
     const y = b + <usize>keyField(key, SortKeyField.Offset);
-    if (lane == Lane.Text ? !textEqual(x, y) : valueLess(lane, x, y) || valueLess(lane, y, x)) return false;
+    if (lane == Lane.Int) {
+      if (load<u64>(x) != load<u64>(y)) return false;
+    } else if (lane == Lane.Text ? !textEqual(x, y) : valueLess(lane, x, y) || valueLess(lane, y, x)) return false;
   }
   return true;
 }
 
 /** The first position in [from, to) at which a run starts, or `to`. */
 export function nextRunStart(rows: usize, from: usize, to: usize, keys: usize, keyCount: usize): i32 {
+  if (from == 0 || from >= to) return <i32>from;
+  const member = at(rows, from - 1);
+  // The steps grow while the run goes on, and start again from one when they overshoot.
   let position = from;
-  while (position > 0 && position < to && sameKeys(at(rows, position - 1), at(rows, position), keys, keyCount))
-    position++;
+  for (let step: usize = 1, limit = to; position < limit;) {
+    const probe = min(position + step, limit) - 1;
+    if (sameKeys(member, at(rows, probe), keys, keyCount)) {
+      position = probe + 1;
+      step += (step >> 1) | usize(position - from > 3);
+    } else {
+      limit = probe;
+      step = 1;
+    }
+  }
   return <i32>position;
 }
 

@@ -5,7 +5,18 @@
 import { Lane, NEVER_NULL, SortKeyField, SortRangeField, TallyField } from './abi';
 import { keysEqual } from './keys';
 import { distribute, sortByWord } from './radix';
-import { at, isValid, laneWidth, leadingBytes, orderWord, put, textBytes, textLength, valueLess } from './scalars';
+import {
+  at,
+  isValid,
+  laneWidth,
+  leadingBytes,
+  orderWord,
+  put,
+  textBytes,
+  textEqual,
+  textLength,
+  valueLess,
+} from './scalars';
 
 const ROW: usize = 8;
 const SIGN: u64 = 0x8000000000000000;
@@ -151,6 +162,18 @@ export function replaceRange(keys: usize, keyCount: usize, entries: usize, range
   return top;
 }
 
+/** Texts that have tied so far are often equal to the end, and one pass tells. */
+function holdsOneText(keys: usize, range: usize, first: usize, end: usize): bool {
+  const key = keyOf(keys, range);
+  const state = load<u32>(range + SortRangeField.Depth);
+  if (state < 2 || state & LOADED || keyField(key, SortKeyField.Lane) != Lane.Text) return false;
+  const offset = <usize>keyField(key, SortKeyField.Offset);
+  const text = load<usize>(first, ROW) + offset;
+  for (let entry = first + 16; entry < end; entry += 16)
+    if (!textEqual(text, load<usize>(entry, ROW) + offset)) return false;
+  return true;
+}
+
 /** How many parts to split so many entries into. */
 export function partsFor(count: usize): usize {
   return count / (SMALL_RANGE >> 1);
@@ -177,6 +200,12 @@ export function sortRanges(
     const count = load<usize>(range + SortRangeField.Count);
     const first = entries + start;
     const end = first + (count << 4);
+    if (holdsOneText(keys, range, first, end)) {
+      const next = load<usize>(range + SortRangeField.Key) + 1;
+      top = next < keyCount ? pushRange(range, start >> 4, count, next, 0) : range;
+      left -= <i32>count;
+      continue;
+    }
     const areRowsCached = loadRange(keys, range, first, end);
     const isSplit = count > SMALL_RANGE && distribute(first, end, partsFor(count), spare + start, scratch);
     if (count <= SMALL_RANGE) {

@@ -8,6 +8,13 @@ function isContinuation(address: usize): bool {
   return (load<u8>(address) & 0xc0) == 0x80;
 }
 
+/** It reads past the end, so it may say no in error. */
+// @inline
+function isShortAscii(bytes: usize, length: usize): bool {
+  const head = v128.or(v128.load(bytes), v128.load(bytes, 16));
+  return length <= 64 && !i8x16.bitmask(v128.or(head, v128.or(v128.load(bytes, 32), v128.load(bytes, 48))));
+}
+
 function countCharacters(bytes: usize, length: usize): usize {
   let characters = length;
   for (let i: usize = 0; i < length; i += 16) {
@@ -48,8 +55,9 @@ export function findBytes(start: usize, end: usize, needle: usize, length: usize
 export function textLengths(views: usize, inCharacters: bool, count: usize, out: usize): void {
   for (let i: usize = 0; i < count; i++) {
     const view = views + (i << 4);
-    const length = inCharacters ? countCharacters(textBytes(view), textLength(view)) : textLength(view);
-    store<i64>(out + (i << 3), <i64>length);
+    const length = textLength(view);
+    const isCounted = inCharacters && !isShortAscii(textBytes(view), length);
+    store<i64>(out + (i << 3), <i64>(isCounted ? countCharacters(textBytes(view), length) : length));
   }
 }
 

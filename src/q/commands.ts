@@ -4,6 +4,7 @@ import { type Call, callOf } from './operation-table.js';
 import { perform, performCompound } from './perform.js';
 import { linesOf } from './print.js';
 import { RECORDING, type Surroundings } from './store.js';
+import { Word } from './word.js';
 
 export interface Outcome {
   readonly call: Call;
@@ -14,7 +15,11 @@ export function parseCommand([first = '', ...rest]: readonly string[]): Call {
   const [, destination, attached = first] = /^([A-Za-z_]\w*)=(.*)$/s.exec(first) ?? [];
   const words = destination !== undefined && attached === '' ? rest : [attached, ...rest];
   const [name = '', ...args] = words[0] === 'q' ? words.slice(1) : words;
-  return callOf(name, args, destination);
+  return callOf(
+    name,
+    args.map((arg: unknown) => (typeof arg === 'string' ? new Word(arg) : arg)),
+    destination,
+  );
 }
 
 export function linesOfOutcome({ call: { destination, operation }, output }: Outcome): string[] {

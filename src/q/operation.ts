@@ -3,6 +3,7 @@ import type { JsValue } from '../index.js';
 import { invalid, malformed } from './errors.js';
 import type { Store } from './store.js';
 import type { Table } from './table.js';
+import { Word } from './word.js';
 
 /** @internal What the arguments so far have named. */
 export interface Reading {
@@ -76,7 +77,7 @@ interface Definition<List extends readonly Parameter[], Output, In extends Role>
 
 /** @internal */
 export function isAbsent(given: unknown): given is '' | null | undefined {
-  return given === undefined || given === null || given === '';
+  return given === undefined || given === null || (given instanceof Word ? String(given) : given) === '';
 }
 
 /** @internal */

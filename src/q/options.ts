@@ -5,6 +5,7 @@ import { invalid } from './errors.js';
 import { parseType } from './field-types.js';
 import { isAbsent, type Parameter, type Variant } from './operation.js';
 import { choiceOf, type Scalar, textOf, wholeNumberOf } from './values.js';
+import { Word } from './word.js';
 
 type Written = `${string}=${string}`;
 export type Settings<Key extends string> = Written | Readonly<Partial<Record<Key, Scalar>>>;
@@ -14,11 +15,11 @@ export type Choice<Keys extends Record<string, string>> =
   | keyof Keys
   | { [Op in keyof Keys]: { readonly op: Op } & Readonly<Partial<Record<Keys[Op], Scalar>>> }[keyof Keys];
 
-function parse(text: string): [string, string][] {
+function parse({ written: text, expand }: Word): [string, string][] {
   const pairs = [...text.matchAll(/(\w+)=(?:\[(.*?)\](?=:\w+=|:?$)|(?!\[)([^:]*))(?::|$)/gsy)];
   if (pairs.reduce((length, [whole]) => length + whole.length, 0) < text.length)
-    throw invalid(`cannot read the options ${quoted(text)}; write name=[value]:name=[value]`);
-  return pairs.map(([, key = '', inBrackets, bare = '']) => [key, inBrackets ?? bare]);
+    throw invalid(`cannot read the options ${quoted(expand(text))}; write name=[value]:name=[value]`);
+  return pairs.map(([, key = '', inBrackets, bare = '']) => [key, expand(inBrackets ?? bare)]);
 }
 
 /** @internal */
@@ -27,7 +28,8 @@ export class Options {
 
   constructor(given: unknown) {
     if (isAbsent(given)) return;
-    const pairs = typeof given === 'object' ? Object.entries(given) : parse(textOf(given, 'the options'));
+    const source = typeof given === 'object' ? given : new Word(textOf(given, 'the options'));
+    const pairs = source instanceof Word ? parse(source) : Object.entries(source);
     for (const [key, value] of pairs) {
       if (this.#values.has(key)) throw invalid(`the option ${key} is given twice`);
       if (value !== undefined) this.#values.set(key, textOf(value, key));
@@ -87,7 +89,8 @@ export function choice<Variants extends Readonly<Record<string, Variant>>>(
   variants: Variants,
 ): Parameter<Choice<KeysOf<Variants>>, { variant: Variants[keyof Variants]; options: Options }> {
   const read = (given: unknown): { variant: Variants[keyof Variants]; options: Options } => {
-    const options = new Options(typeof given === 'string' && !/^\w+=/.test(given) ? { op: given } : given);
+    const written = given instanceof Word ? given.written : given;
+    const options = new Options(typeof written === 'string' && !/^\w+=/.test(written) ? { op: given } : given);
     const variant = variants[choiceOf(options.text('op'), 'op', Object.keys(variants))] as Variants[keyof Variants];
     return { variant, options: options.only(['op', ...(variant.keys ?? [])]) };
   };

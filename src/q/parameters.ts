@@ -6,7 +6,17 @@ import { ANY, checkKind, type Field, type Kind, parseType, truthOf } from './fie
 import { isAbsent, type Parameter } from './operation.js';
 import { RECORDING } from './store.js';
 import { isPrimed, PLACEHOLDER, POSITION, type Table } from './table.js';
-import { choiceOf, type FieldType, itemsOf, type List, type Scalar, textOf, wholeNumberOf } from './values.js';
+import {
+  choiceOf,
+  type FieldType,
+  itemsOf,
+  type List,
+  type Scalar,
+  scalarOf,
+  textOf,
+  wholeNumberOf,
+} from './values.js';
+import { Word } from './word.js';
 
 type Absent = null | undefined;
 
@@ -15,7 +25,7 @@ export function text(name: string): Parameter<string, string> {
 }
 
 export function scalar(name: string): Parameter<Scalar, string> {
-  return { name, read: (given) => textOf(given, name) };
+  return { name, read: (given) => scalarOf(given, name) };
 }
 
 export function wholeNumber(name: string, least = 0, most?: number): Parameter<number, number> {
@@ -81,7 +91,8 @@ export const CONDITION: Parameter<string | Absent, string> = {
 type Bounds = readonly [from: number, to: number];
 
 async function rowsBetween(given: unknown, within: Table): Promise<string> {
-  const [from, to, ...more] = itemsOf(given, 'the range').map((item) => wholeNumberOf(item, 'a bound of the range'));
+  const bounds = Array.isArray(given) ? given : new Word(textOf(given, 'the range'));
+  const [from, to, ...more] = itemsOf(bounds, 'the range').map((item) => wholeNumberOf(item, 'a bound of the range'));
   if (from === undefined || to === undefined || more.length > 0) throw invalid('a range is written FROM:TO');
   const rows = await within.rowCount();
   if (from < to && to <= rows) return `(${POSITION} >= ${from} AND ${POSITION} < ${to})`;
@@ -100,7 +111,7 @@ export const SELECTION: Parameter<string | Bounds | Absent, string> = {
   name: 'COND|FROM:TO',
   isOptional: true,
   read: (given, reading) =>
-    Array.isArray(given) || (typeof given === 'string' && /^-?\d+:/.test(given))
+    Array.isArray(given) || /^-?\d+:/.test(String(given))
       ? rowsBetween(given, defined(reading.table))
       : CONDITION.read(given as string | Absent, reading),
 };

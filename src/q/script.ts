@@ -6,6 +6,7 @@ import type { Call } from './operation-table.js';
 import { perform } from './perform.js';
 import { firstValueOf } from './print.js';
 import type { Surroundings } from './store.js';
+import { Word } from './word.js';
 
 /** One operation, or the steps of a compound expression. */
 interface Statement {
@@ -50,16 +51,17 @@ async function parseScript(text: string): Promise<Statement[]> {
 }
 
 function withValues(call: Call, values: ReadonlyMap<string, string | undefined>): Call {
-  const valueOf = (_: string, name: string): string => {
+  const valueOf = (name: string): string => {
     const value = values.get(name);
     if (value === undefined) throw invalid(`${quoted(`$${name}`)} has no value`);
     return value;
   };
-  const args = call.args.map((word) =>
-    String(word)
-      .replace(/\$([A-Za-z_]\w*)/g, valueOf)
-      .replaceAll(KEPT_DOLLAR, '$'),
-  );
+  const expand = (part: string): string =>
+    part.replace(/\$([A-Za-z_]\w*)|\0/g, (found, name: string) => (found === KEPT_DOLLAR ? '$' : valueOf(name)));
+  const args = call.args.map(String).map((written) => {
+    const whole = expand(written);
+    return /^\$[A-Za-z_]\w*$/.test(written) ? whole : new Word(written, expand);
+  });
   return { ...call, args };
 }
 

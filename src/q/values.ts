@@ -1,25 +1,34 @@
 // Arguments that are plain values. The command gives each as text, and the API may give it as what it is.
 import { quoted } from '../types/errors.js';
 import { invalid, outOfBounds } from './errors.js';
+import { Word } from './word.js';
 
 export type Scalar = string | number | bigint | boolean;
-/** As text, its items stand between colons, each perhaps in brackets: `1:2` or `[9:00]:[17:00]`. */
-export type List<Item = string> = Item | string | readonly Item[];
+/** A string is one item, whatever it holds. */
+export type List<Item = string> = Item | readonly Item[];
 export type FieldType =
   | ('B' | 'I1' | 'I2' | 'I4' | 'I8' | 'F4' | 'F8' | 'SC' | 'SV')
   | ('DATE' | 'TIME' | 'TIMESTAMP' | 'INTERVAL' | 'BLOB' | `DECIMAL(${number},${number})`);
 
 /** @internal */
 export function textOf(given: unknown, name: string): string {
-  if (['string', 'number', 'bigint', 'boolean'].includes(typeof given)) return String(given);
+  if (given instanceof Word || ['string', 'number', 'bigint', 'boolean'].includes(typeof given)) return String(given);
   throw invalid(`${name} must be text, a number or a Boolean`);
 }
 
 /** @internal */
 export function itemsOf(given: unknown, name: string): string[] {
   if (Array.isArray(given) && given.length > 0) return given.map((item) => textOf(item, name));
-  const text = textOf(given, name);
-  return /^\[.*\]$/s.test(text) ? text.slice(1, -1).split(']:[') : text.split(':');
+  return given instanceof Word ? given.items : [textOf(given, name)];
+}
+
+/** @internal */
+export function scalarOf(given: unknown, name: string): string {
+  const [item = '', ...more] = itemsOf(given, name);
+  if (more.length === 0) return item;
+  throw invalid(
+    `${name} is one value, not ${more.length + 1}${given instanceof Word ? '; put brackets around one with a colon' : ''}`,
+  );
 }
 
 /** @internal */

@@ -16,25 +16,27 @@ import {
   TEXT,
   truthOf,
 } from '../field-types.js';
-import { operation, type Parameter } from '../operation.js';
+import { operation, type Parameter, type Reading } from '../operation.js';
 import { choice } from '../options.js';
 import { checkDistinct, field, fieldType, listOf, newName, oneOf, table, text, wholeNumber } from '../parameters.js';
 import { isPrimed } from '../table.js';
-import { type List, type Scalar, textOf } from '../values.js';
+import { type List, type Scalar, scalarOf, textOf } from '../values.js';
+import { Word } from '../word.js';
 import { WITH_FIELD } from './binary.js';
 import { UNARY, type Unary, unsigned } from './unary.js';
 import { WITH_SCALARS } from './with-scalars.js';
 
 const SCALARS: Parameter<List<Scalar>> = { name: 'SCALAR[:...]', read: (given) => given };
 
-/** The name of a field, or else a scalar, which brackets keep from being taken for a name. */
-function fieldOrScalar(name: string): Parameter<Scalar, Field | string> {
-  const read: Parameter<Scalar, Field | string>['read'] = (given, reading) => {
+type Branch = Parameter<Scalar | readonly [Scalar], Field | string>;
+
+/** The name of a field, or else a scalar, which brackets or an array keep from being taken for a name. */
+function fieldOrScalar(name: string): Branch {
+  const read = (given: unknown, reading: Reading): Field | string => {
+    if (given instanceof Word ? given.isBracketed : typeof given !== 'string') return scalarOf(given, name);
     const [owner, written] = [defined(reading.table), textOf(given, name)];
-    if (typeof given !== 'string') return written;
-    if (/^\[.*\]$/s.test(written)) return written.slice(1, -1);
     const isScalar = !owner.find(written) && !isPrimed(written) && /^([\d.+-]|true$|false$)/.test(written);
-    return isScalar ? written : owner.field(written);
+    return isScalar ? scalarOf(given, name) : owner.field(written);
   };
   return { name, read };
 }
@@ -47,7 +49,7 @@ function checkSameLength(lists: readonly (readonly unknown[])[]): void {
 const ifThenElse = operation({
   summary:
     'W is Y where X is true, Z where it is false, and NULL where it is NULL. One of Y and Z may be a scalar; ' +
-    'one that is text goes in brackets.',
+    'one that is text goes in brackets, or for the API in an array.',
   role: 'step',
   parameters: [table('T'), newName('W'), field('X', BITS), fieldOrScalar('Y'), fieldOrScalar('Z')],
   lower: (_, target, name, condition, ...branches) => {

@@ -2,7 +2,7 @@
 import { quoted } from '../../types/errors.js';
 import { invalid } from '../errors.js';
 import { type Field, isDecimal, isInteger, literal } from '../field-types.js';
-import { itemsOf, textOf } from '../values.js';
+import { itemsOf, scalarOf } from '../values.js';
 import { type Binary, WITH_FIELD_OR_SCALAR } from './binary.js';
 import type { Lowered } from './unary.js';
 
@@ -25,7 +25,7 @@ function constant(text: string, { type: beside }: Field): Field {
 }
 
 function withOne({ summary, lower }: Binary): WithScalars {
-  return { summary, lower: (field, given) => lower(field, constant(textOf(given, 'the scalar'), field)) };
+  return { summary, lower: (field, given) => lower(field, constant(scalarOf(given, 'the scalar'), field)) };
 }
 
 function withList(operator: string, summary: string): WithScalars {

@@ -50,7 +50,7 @@ export async function runQ(
   if (file === undefined && path === undefined)
     misuse('an operation needs a database: give --db before it, or set Q_DOCROOT');
   const script = file === undefined ? undefined : await readText(file);
-  const db = await connect(path, { readOnly, decimals: 'string', timestamps: 'string' });
+  const db = await connect(path, { readOnly });
   try {
     await interruptibly(async (signal) => {
       signal.addEventListener('abort', () => (process.exitCode = INTERRUPTED));

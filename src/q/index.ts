@@ -55,6 +55,7 @@ export function createQ(db: Queryable, { dataDirectory = '.', signal }: QOptions
   if (typeof (db as Partial<Queryable> | undefined)?.transaction !== 'function')
     throw invalid('createQ takes a connection or a transaction');
   const surroundings = { db, dataDirectory, signal, registers: new Map() };
+  const printing = { ...surroundings, isPrinting: true };
   return {
     ...(methodsOf(async (name, args) => perform(surroundings, callOf(name, args))) as Methods),
     async compound(record) {
@@ -63,10 +64,10 @@ export function createQ(db: Queryable, { dataDirectory = '.', signal }: QOptions
       await (record as (steps: object) => unknown)(methodsOf((name, args) => void calls.push(callOf(name, args))));
       return (await performCompound(surroundings, calls)) as Reduced[];
     },
-    run: (...words) => runCommand(surroundings, words),
+    run: (...words) => runCommand(printing, words),
     async script(text, { values = {}, onLines } = {}) {
       const printed: (readonly string[])[] = [];
-      await runScript(surroundings, text, values, onLines ?? ((lines) => void printed.push(lines)));
+      await runScript(printing, text, values, onLines ?? ((lines) => void printed.push(lines)));
       return printed.flat();
     },
   };

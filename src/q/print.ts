@@ -1,8 +1,14 @@
 // The lines that the command prints for an operation's output.
+import { cast, isDecimal } from './field-types.js';
+
+/** SQL for a value as it is printed, where JavaScript would round it or CSV would spell it otherwise. */
+export function printable(sql: string, type: string): string {
+  if (type === 'TIMESTAMP') return `replace(${cast(sql, 'TEXT')}, ' ', 'T') || 'Z'`;
+  return isDecimal(type) ? cast(sql, 'TEXT') : type === 'BOOLEAN' ? cast(sql, 'TINYINT') : sql;
+}
 
 function cellOf(value: unknown): string {
   if (value === null) return '';
-  if (value instanceof Date) return value.toISOString();
   if (value instanceof Uint8Array)
     return `\\x${Array.from(value, (byte) => byte.toString(16).padStart(2, '0')).join('')}`;
   if (typeof value === 'string')

@@ -3,6 +3,7 @@ import type { JsValue, Parameters, Queryable, Result } from '../index.js';
 import { quoteName } from '../parser/quote.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
+import { printable } from './print.js';
 import { Table } from './table.js';
 
 /** Holds the steps of a compound expression between commands. */
@@ -13,6 +14,8 @@ export interface Surroundings {
   readonly db: Queryable;
   readonly dataDirectory: string;
   readonly signal?: AbortSignal;
+  /** The output becomes lines, and not values for the caller. */
+  readonly isPrinting?: boolean;
   /** The names that g_load has given. */
   readonly registers: Map<string, { readonly table: string; readonly field: string }>;
 }
@@ -36,6 +39,9 @@ export class Store {
   async rows(sql: string, parameters?: Parameters): Promise<JsValue[][]> {
     return (await this.query(sql, parameters)).arrays();
   }
+
+  /** SQL for a value of the output. The connection's options may round it, unless it is printed. */
+  readonly output = (sql: string, type: string): string => (this.surroundings.isPrinting ? printable(sql, type) : sql);
 
   /** By name, as they were when the operation began. */
   async tables(): Promise<readonly Table[]> {

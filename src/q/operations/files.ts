@@ -19,6 +19,7 @@ import {
   table,
   text,
 } from '../parameters.js';
+import { printable } from '../print.js';
 import { Store } from '../store.js';
 import { PLACEHOLDER } from '../table.js';
 import { loadText } from '../text-files.js';
@@ -63,7 +64,7 @@ export const FILES = {
     summary: 'Prints the selected values, one to a line, or writes them to a file as CSV.',
     parameters: [table('T'), field('F'), SELECTION, optional(text('FILE'))],
     lower: async (store, source, own, where, path): Promise<JsValue[]> => {
-      const query = source.select({ v: own }, where);
+      const query = source.select({ v: (path === undefined ? store.output : printable)(own.sql, own.type) }, where);
       if (path === undefined) return (await store.rows(query)).map(([value]) => valueOf(own, value));
       await store.query(`COPY ${query} TO ${quoteString(path)} (FORMAT csv, HEADER false)`);
       return [];

@@ -71,7 +71,8 @@ export const GENERATORS = {
     summary: 'Prints the value at a position.',
     parameters: [table('T'), field('F'), wholeNumber('INDEX')],
     lower: async (store, source, own, index): Promise<JsValue> => {
-      const [row] = await store.rows(`FROM ${source.select({ v: own }, `${POSITION} = ${index}`)} LIMIT 1`);
+      const value = source.select({ v: store.output(own.sql, own.type) }, `${POSITION} = ${index}`);
+      const [row] = await store.rows(`FROM ${value} LIMIT 1`);
       if (row) return valueOf(own, row[0]);
       throw outOfBounds(
         `the index ${index} is out of range for the ${await source.rowCount()} rows of ${quoted(source.name)}`,

@@ -1,10 +1,11 @@
 // Scalars from fields.
 import type { JsValue } from '../../index.js';
 import { sortTypeOf, type SortType } from '../checks.js';
-import { amountOf, BITS, type Field, isInteger, literal, truthOf, valueOf } from '../field-types.js';
+import { amountOf, BITS, type Field, isInteger, literal, sumType, truthOf, valueOf } from '../field-types.js';
 import { operation, Reduction } from '../operation.js';
 import { choice, type Options } from '../options.js';
 import { field, table } from '../parameters.js';
+import type { Store } from '../store.js';
 import { POSITION, type Table } from '../table.js';
 
 /** `count` is the number of values that are not NULL. */
@@ -25,16 +26,18 @@ export type Reduced = Counted | MinMaxSum | SortType | number;
 interface Reducer<Value = Reduced> {
   readonly summary: string;
   readonly keys?: readonly string[];
-  readonly lower: (owner: Table, own: Field, options: Options) => Reduction<Value>;
+  readonly lower: (owner: Table, own: Field, options: Options, store: Store) => Reduction<Value>;
 }
 
-function sumOf(own: Field): string {
-  return `coalesce(sum(${amountOf(own)}), 0)`;
-}
+type Aggregate = (own: Field, store: Store) => string;
 
-function counted(summary: string, aggregate: (own: Field) => string, keepsType = false): Reducer<Counted> {
-  const lower: Reducer<Counted>['lower'] = (owner, own) =>
-    new Reduction(owner, [aggregate(own), `count(${own.sql})`], ([value = null, count]) => ({
+const sumOf: Aggregate = (own, { output }) => output(`coalesce(sum(${amountOf(own)}), 0)`, sumType(own));
+const minOf: Aggregate = ({ sql, type }, { output }) => output(`min(${sql})`, type);
+const maxOf: Aggregate = ({ sql, type }, { output }) => output(`max(${sql})`, type);
+
+function counted(summary: string, aggregate: Aggregate, keepsType = false): Reducer<Counted> {
+  const lower: Reducer<Counted>['lower'] = (owner, own, _, store) =>
+    new Reduction(owner, [aggregate(own, store), `count(${own.sql})`], ([value = null, count]) => ({
       value: keepsType ? valueOf(own, value) : value,
       count: Number(count),
     }));
@@ -43,18 +46,18 @@ function counted(summary: string, aggregate: (own: Field) => string, keepsType =
 
 const COUNTED = {
   sum: counted('`sum:count`, where `count` leaves out NULLs.', sumOf),
-  min: counted('`min:count`.', ({ sql }) => `min(${sql})`, true),
-  max: counted('`max:count`.', ({ sql }) => `max(${sql})`, true),
+  min: counted('`min:count`.', minOf, true),
+  max: counted('`max:count`.', maxOf, true),
 };
 
 const REDUCERS = {
   ...COUNTED,
   mms: {
     summary: '`min:max:sum:count`.',
-    lower: (owner, own) =>
+    lower: (owner, own, _, store) =>
       new Reduction(
         owner,
-        [`min(${own.sql})`, `max(${own.sql})`, sumOf(own), `count(${own.sql})`],
+        [minOf(own, store), maxOf(own, store), sumOf(own, store), `count(${own.sql})`],
         ([min, max, sum = null, count]) => ({
           min: valueOf(own, min),
           max: valueOf(own, max),
@@ -90,13 +93,13 @@ export const REDUCTIONS = {
     role: 'reduction',
     parameters: [table('T'), field('F'), choice(REDUCERS)],
     separator: ':',
-    lower: (_, owner, own, { variant, options }) => (variant as Reducer).lower(owner, own, options),
+    lower: (store, owner, own, { variant, options }) => (variant as Reducer).lower(owner, own, options, store),
   }),
   f1f2_to_s: operation({
     summary: 'The same for the values of F2 in the rows where F1 is true.',
     parameters: [table('T'), field('F1', BITS), field('F2'), choice(COUNTED)],
     separator: ':',
-    lower: (_, owner, condition, own, { variant, options }) =>
-      variant.lower(owner, { ...own, sql: `CASE WHEN ${truthOf(condition)} THEN ${own.sql} END` }, options),
+    lower: (store, owner, condition, own, { variant, options }) =>
+      variant.lower(owner, { ...own, sql: `CASE WHEN ${truthOf(condition)} THEN ${own.sql} END` }, options, store),
   }),
 };

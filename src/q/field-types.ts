@@ -1,6 +1,5 @@
 // Q's types are SQL's under other names. Within this folder a type is its name in SQL, such as `DECIMAL(15,2)`.
 import type { JsValue } from '../index.js';
-import { quoteString } from '../parser/quote.js';
 import { quoted } from '../types/errors.js';
 import { shortestReal } from '../types/format-value.js';
 import { invalid, wrongType } from './errors.js';
@@ -88,13 +87,6 @@ export function sumType({ type }: Field): string {
 
 export function cast(sql: string, type: string): string {
   return `CAST(${sql} AS ${type})`;
-}
-
-export function literal(text: string, type: string): string {
-  const most = Number(/^VARCHAR\((\d+)\)$/.exec(type)?.[1] ?? Infinity);
-  if (Array.from(text).length > most) throw invalid(`${quoted(text)} is longer than the field's ${most} characters`);
-  // A cast to text would not count as a constant, for which IN has a hash table.
-  return isText(type) ? quoteString(text) : cast(quoteString(text), type);
 }
 
 /** An F4 comes as the shortest number that stands for it: 0.1, and not 0.10000000149011612. */

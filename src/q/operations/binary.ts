@@ -19,6 +19,7 @@ import { type Lowered, unsigned } from './unary.js';
 
 export interface Binary {
   readonly summary: string;
+  readonly isComparison?: boolean;
   readonly lower: (a: Field, b: Field) => Lowered;
 }
 
@@ -40,7 +41,7 @@ function comparison(operator: string, summary: string): Binary {
     commonType(a, b);
     return ['TINYINT', `${a.sql} ${operator} ${b.sql}`];
   };
-  return { summary, lower };
+  return { summary, lower, isComparison: true };
 }
 
 function bitwise(integers: string, booleans: string, summary: string): Binary {

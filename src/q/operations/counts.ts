@@ -2,11 +2,23 @@
 import { quoted } from '../../types/errors.js';
 import { checkAscending, checkIndexes, checkIntervals } from '../checks.js';
 import { invalid, outOfBounds } from '../errors.js';
-import { amountOf, cast, type Field, INTEGER, isDecimal, NUMBER, scaleOf, SUMMABLE, sumType } from '../field-types.js';
+import {
+  amountOf,
+  cast,
+  type Field,
+  INTEGER,
+  isDecimal,
+  isInteger,
+  NUMBER,
+  scaleOf,
+  SUMMABLE,
+  sumType,
+} from '../field-types.js';
 import { lookUp } from '../look-up.js';
 import { operation } from '../operation.js';
 import { optionalSettings } from '../options.js';
 import { checkDistinct, CONDITION, field, newName, optional, table, wholeNumber } from '../parameters.js';
+import { literal } from '../scalars.js';
 import { POSITION, type Table } from '../table.js';
 
 /** @internal The total `v` of the weights for each value `k` that is not NULL. Without weights, rows are counted. */
@@ -20,13 +32,29 @@ function setTotals(target: Table, name: string, pairs: string, type: string): Pr
   return target.setFields([name], lookUp(target, POSITION, pairs, cast('coalesce(p.v, 0)', type)));
 }
 
+/** The type of the bounds, and SQL for the last, which must lie above the greatest value, `top`. */
+async function endOfBins(source: Table, { type, sql, label }: Field): Promise<[type: string, sql: string]> {
+  if (isDecimal(type)) return [`DECIMAL(38,${scaleOf(type)})`, 'top + 1'];
+  if (type === 'DATE') return [type, 'top + 1'];
+  const [top] = await source.aggregate([`max(${sql})`]);
+  if (isInteger(type)) {
+    const end = BigInt(top as number | bigint) + 1n;
+    const wide = end === 2n ** 63n ? 'DECIMAL(38,0)' : type === 'BIGINT' || end === 2n ** 31n ? 'BIGINT' : 'INTEGER';
+    return [wide, literal(String(end), wide)];
+  }
+  const [round, epsilon] = type === 'REAL' ? [Math.fround, 2 ** -23] : [Number, Number.EPSILON];
+  const greatest = Number(top);
+  const end = round(greatest + Math.max(1, Math.abs(greatest) * epsilon));
+  if (!(end > greatest)) throw outOfBounds(`${label} holds ${Number(top)}, above which no bin can end`);
+  return [type, literal(String(end), type)];
+}
+
 /**
  * Bin b should start at the first value whose middle row lies in the b-th equal share of the rows. Where a frequent value
  * covers several shares, the starts are pushed apart, so that there are as many bins as the distinct values allow.
  */
-function binsQuery(source: Table, values: Field, wanted: number, rows: number): string {
-  const isNarrow = ['TINYINT', 'SMALLINT'].includes(values.type);
-  const type = isNarrow ? 'INTEGER' : isDecimal(values.type) ? `DECIMAL(38,${scaleOf(values.type)})` : values.type;
+async function binsQuery(source: Table, values: Field, wanted: number, rows: number): Promise<string> {
+  const [type, end] = await endOfBins(source, values);
   return `SELECT lb, ub, cnt FROM (WITH
     "\0ranked" AS (SELECT k, v, row_number() OVER w - 1 AS place, sum(v) OVER w - v AS earlier FROM (${totals(source, values)}) WINDOW w AS (ORDER BY k)),
     sizes AS (SELECT count(*) AS kinds, least(count(*), ${wanted}) AS bins, max(k) AS top FROM "\0ranked"),
@@ -34,7 +62,7 @@ function binsQuery(source: Table, values: Field, wanted: number, rows: number): 
     ideal AS (SELECT range AS bin, kinds - bins AS spare, sum(coalesce(members, 0)) OVER (ORDER BY range) - coalesce(members, 0) AS place
       FROM range(${wanted}) JOIN sizes ON range < bins LEFT JOIN shares ON shares.bin = range),
     starts AS (SELECT bin + least(max(place - bin) OVER (ORDER BY bin), spare) AS place FROM ideal)
-    SELECT ${cast('k', type)} AS lb, ${cast('coalesce(lead(k) OVER w, top + 1)', type)} AS ub, coalesce(lead(earlier) OVER w, ${rows}) - earlier AS cnt
+    SELECT ${cast('k', type)} AS lb, ${cast(`coalesce(lead(k) OVER w, ${end})`, type)} AS ub, coalesce(lead(earlier) OVER w, ${rows}) - earlier AS cnt
     FROM starts JOIN "\0ranked" USING (place), sizes WINDOW w AS (ORDER BY k)) ORDER BY lb`;
 }
 
@@ -105,7 +133,8 @@ export const COUNTS = {
   mk_bins: operation({
     summary:
       'Makes T2 with N bins of about equal counts, or one for each distinct value if those are fewer. F must be sorted. ' +
-      'A bin has the `cnt` values from `lb` up to but without `ub`; the last `ub` is the greatest value plus 1.',
+      'A bin has the `cnt` values from `lb` up to but without `ub`; the last `ub` is the greatest value plus 1, ' +
+      'in a wider type if it needs one, or just above a float so large that 1 adds nothing.',
     parameters: [
       table('T1'),
       field('F', { description: 'a number or DATE', has: (type) => type === 'DATE' || NUMBER.has(type) }),
@@ -116,7 +145,7 @@ export const COUNTS = {
       await checkAscending(store, source, values);
       const rows = await source.rowCount();
       if (rows === 0) throw invalid(`${quoted(source.name)} has no rows to put into bins`);
-      await store.create(name, ['lb', 'ub', 'cnt'], binsQuery(source, values, Math.min(bins, rows), rows));
+      await store.create(name, ['lb', 'ub', 'cnt'], await binsQuery(source, values, Math.min(bins, rows), rows));
     },
   }),
   percentiles: operation({

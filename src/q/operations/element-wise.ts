@@ -11,7 +11,6 @@ import {
   INTEGER,
   INTEGER_TYPES,
   isNumber,
-  literal,
   showType,
   TEXT,
   truthOf,
@@ -19,6 +18,7 @@ import {
 import { operation, type Parameter, type Reading } from '../operation.js';
 import { choice } from '../options.js';
 import { checkDistinct, field, fieldType, listOf, newName, oneOf, table, text, wholeNumber } from '../parameters.js';
+import { literal } from '../scalars.js';
 import { isPrimed } from '../table.js';
 import { type List, type Scalar, scalarOf, textOf } from '../values.js';
 import { Word } from '../word.js';

@@ -3,10 +3,11 @@ import type { JsValue } from '../../index.js';
 import { quoteString } from '../../parser/quote.js';
 import { quoted } from '../../types/errors.js';
 import { outOfBounds, unfit } from '../errors.js';
-import { checkKind, INTEGER, isInteger, literal, NUMBER, valueOf } from '../field-types.js';
+import { checkKind, INTEGER, NUMBER, valueOf } from '../field-types.js';
 import { operation } from '../operation.js';
 import { choice, type Options } from '../options.js';
 import { field, fieldType, newName, optional, RANGE, scalar, table, wholeNumber } from '../parameters.js';
+import { literal, wideLiteral } from '../scalars.js';
 import { POSITION, type Table } from '../table.js';
 
 interface FieldSource {
@@ -30,10 +31,10 @@ const SOURCES = {
     lower: (options) => {
       const type = options.type('fldtype');
       if (type !== 'DATE') checkKind({ label: 'fldtype', type }, NUMBER);
-      const stepType = isInteger(type) || type === 'DATE' ? 'BIGINT' : type === 'REAL' ? 'DOUBLE' : type;
+      const stepType = type === 'DATE' ? 'INTEGER' : type === 'REAL' ? 'DOUBLE' : type;
       return [
         type,
-        `${literal(options.text('start', '0'), type)} + ${literal(options.text('incr', '1'), stepType)} * ${POSITION}`,
+        `${literal(options.text('start', '0'), type)} + ${wideLiteral(options.text('incr', '1'), stepType)} * ${POSITION}`,
       ];
     },
   },

@@ -2,10 +2,11 @@
 import { quoted } from '../../types/errors.js';
 import { checkDefined, checkSameRowCount } from '../checks.js';
 import { invalid } from '../errors.js';
-import { BITS, cast, type Field, isText, literal, showType, SUMMABLE, truthOf } from '../field-types.js';
+import { BITS, cast, type Field, isText, showType, SUMMABLE, truthOf } from '../field-types.js';
 import { lookUp } from '../look-up.js';
 import { operation } from '../operation.js';
 import { field, newName, optional, scalar, table } from '../parameters.js';
+import { literal } from '../scalars.js';
 import { POSITION, type Table } from '../table.js';
 
 function fillNulls(owner: Table, { name, label, type, sql }: Field, given?: string): void {

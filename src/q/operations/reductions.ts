@@ -1,10 +1,11 @@
 // Scalars from fields.
 import type { JsValue } from '../../index.js';
 import { sortTypeOf, type SortType } from '../checks.js';
-import { amountOf, BITS, type Field, isInteger, literal, sumType, truthOf, valueOf } from '../field-types.js';
+import { amountOf, BITS, type Field, sumType, truthOf, valueOf } from '../field-types.js';
 import { operation, Reduction } from '../operation.js';
 import { choice, type Options } from '../options.js';
 import { field, table } from '../parameters.js';
+import { comparand } from '../scalars.js';
 import type { Store } from '../store.js';
 import { POSITION, type Table } from '../table.js';
 
@@ -79,7 +80,7 @@ const REDUCERS = {
     summary: 'The first position that holds `val`, or -1.',
     keys: ['val'],
     lower: (owner, { sql, type }, options) => {
-      const value = literal(options.text('val'), isInteger(type) ? 'BIGINT' : type);
+      const value = comparand(options.text('val'), type);
       return new Reduction(owner, [`min(${POSITION}) FILTER (WHERE ${sql} = ${value})`], ([index]) =>
         Number(index ?? -1),
       );

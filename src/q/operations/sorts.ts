@@ -2,10 +2,11 @@
 import { quoted } from '../../types/errors.js';
 import { checkDefined, checkIndexes, checkRanges } from '../checks.js';
 import { unfit } from '../errors.js';
-import { type Field, INTEGER, isInteger, literal, truthOf } from '../field-types.js';
+import { type Field, INTEGER, truthOf } from '../field-types.js';
 import { operation } from '../operation.js';
 import { choice, type Options } from '../options.js';
 import { checkDistinct, field, newName, oneOf, optional, table } from '../parameters.js';
+import { literal, wideLiteral } from '../scalars.js';
 import { IN_ROW_ORDER, POSITION, type Table } from '../table.js';
 import { choiceOf } from '../values.js';
 import { totals } from './counts.js';
@@ -44,7 +45,7 @@ const IN_PLACE = {
     summary: 'Lowers every value above `maxval` to that.',
     keys: ['maxval'],
     lower: (owner, { name, type, sql }, options) => {
-      const most = literal(options.text('maxval'), isInteger(type) ? 'BIGINT' : type);
+      const most = wideLiteral(options.text('maxval'), type);
       return owner.derive(name, type, `CASE WHEN ${sql} > ${most} THEN ${most} ELSE ${sql} END`);
     },
   },

@@ -12,12 +12,12 @@ import {
   isFloat,
   isInteger,
   isNumber,
-  literal,
   NUMBER,
   sumType,
   truthOf,
 } from '../field-types.js';
 import type { Options } from '../options.js';
+import { literal } from '../scalars.js';
 import { IN_ROW_ORDER } from '../table.js';
 
 export type Lowered = readonly [type: string, sql: string];
@@ -85,12 +85,14 @@ export const UNARY = {
     },
   },
   cum: {
-    summary: 'The running sum, as `newtype` or else the widest type of its kind. A NULL adds nothing.',
+    summary:
+      'The running sum, in the widest type of its kind, or converted to `newtype` as `conv` does. A NULL adds nothing.',
     keys: ['newtype'],
-    lower: (field, options) => [
-      checkKind({ label: 'newtype', type: options.type('newtype', sumType(field)) }, NUMBER).type,
-      `sum(${amountOf(field)}) OVER (${IN_ROW_ORDER} ROWS UNBOUNDED PRECEDING)`,
-    ],
+    lower: (field, options) => {
+      const { type } = checkKind({ label: 'newtype', type: options.type('newtype', sumType(field)) }, NUMBER);
+      const sql = `sum(${amountOf(field)}) OVER (${IN_ROW_ORDER} ROWS UNBOUNDED PRECEDING)`;
+      return [type, converted({ ...field, sql, type: sumType(field) }, type)];
+    },
   },
   smear: {
     summary: 'Spreads each true value over the `plus` rows after it and the `minus` rows before it.',

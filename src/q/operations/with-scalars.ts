@@ -1,7 +1,8 @@
 // The operations of f1s1opf2.
 import { quoted } from '../../types/errors.js';
 import { invalid } from '../errors.js';
-import { type Field, isDecimal, isInteger, literal } from '../field-types.js';
+import { type Field, isDecimal } from '../field-types.js';
+import { comparand, decimalTypeOf, wideLiteral } from '../scalars.js';
 import { itemsOf, scalarOf } from '../values.js';
 import { type Binary, WITH_FIELD_OR_SCALAR } from './binary.js';
 import type { Lowered } from './unary.js';
@@ -11,26 +12,25 @@ export interface WithScalars {
   readonly lower: (field: Field, scalars: unknown) => Lowered;
 }
 
-/** A scalar beside a field takes that field's type, but is neither rounded nor held to its range. */
-function constant(text: string, { type: beside }: Field): Field {
-  const [, fraction = ''] = /^[+-]?\d*\.(\d+)$/.exec(text) ?? [];
+/** In arithmetic, a scalar takes the field's type, but is neither rounded nor held to its range. */
+function operand(text: string, { type: beside }: Field): Pick<Field, 'type' | 'sql'> {
   const isDays = beside === 'DATE' && /^[+-]?\d+$/.test(text);
-  const type = isDays ? 'INTEGER' : beside.startsWith('VARCHAR') ? 'TEXT' : beside;
-  if (isDecimal(type)) {
-    const exact = `DECIMAL(38,${fraction.length})`;
-    if (/e/i.test(text)) throw invalid(`write ${quoted(text)} without an exponent`);
-    return { name: text, label: quoted(text), type: exact, sql: literal(text, exact) };
-  }
-  return { name: text, label: quoted(text), type, sql: literal(text, isInteger(type) ? 'BIGINT' : type) };
+  const type = isDays ? 'INTEGER' : isDecimal(beside) ? decimalTypeOf(text) : beside;
+  return { type, sql: wideLiteral(text, type) };
 }
 
-function withOne({ summary, lower }: Binary): WithScalars {
-  return { summary, lower: (field, given) => lower(field, constant(scalarOf(given, 'the scalar'), field)) };
+function withOne({ summary, lower, isComparison }: Binary): WithScalars {
+  const withScalar: WithScalars['lower'] = (field, given) => {
+    const text = scalarOf(given, 'the scalar');
+    const scalar = isComparison ? { type: field.type, sql: comparand(text, field.type) } : operand(text, field);
+    return lower(field, { name: text, label: quoted(text), ...scalar });
+  };
+  return { summary, lower: withScalar };
 }
 
 function withList(operator: string, summary: string): WithScalars {
   const lower: WithScalars['lower'] = (field, given) => {
-    const list = itemsOf(given, 'a scalar').map((text) => constant(text, field).sql);
+    const list = itemsOf(given, 'a scalar').map((text) => comparand(text, field.type));
     return ['TINYINT', `${field.sql} ${operator} (${list.join()})`];
   };
   return { summary, lower };
@@ -38,7 +38,7 @@ function withList(operator: string, summary: string): WithScalars {
 
 function withTwo(first: string, logic: string, second: string, summary: string): WithScalars {
   const lower: WithScalars['lower'] = (field, given) => {
-    const [low, high, ...more] = itemsOf(given, 'a scalar').map((text) => constant(text, field).sql);
+    const [low, high, ...more] = itemsOf(given, 'a scalar').map((text) => comparand(text, field.type));
     if (low === undefined || high === undefined || more.length > 0)
       throw invalid('this takes two scalars, as LOW:HIGH');
     return ['TINYINT', `${field.sql} ${first} ${low} ${logic} ${field.sql} ${second} ${high}`];

@@ -2,6 +2,7 @@
 import type { JsValue } from '../index.js';
 import { quoted } from '../types/errors.js';
 import { shortestReal } from '../types/format-value.js';
+import type { Link } from './dictionaries.js';
 import { invalid, wrongType } from './errors.js';
 
 export interface Field {
@@ -11,6 +12,8 @@ export interface Field {
   readonly type: string;
   /** What reads it in a query of its table. */
   readonly sql: string;
+  /** To the dictionary whose positions it holds. */
+  readonly link?: Link;
 }
 
 const SQL_NAMES = new Map(

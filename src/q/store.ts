@@ -3,6 +3,8 @@ import type { JsValue, Parameters, Queryable, Result } from '../index.js';
 import { quoteName } from '../parser/quote.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
+import { inheritDictionary, isTemporary, linksAmong } from './dictionaries.js';
+import type { Field } from './field-types.js';
 import { printable } from './print.js';
 import { Table } from './table.js';
 
@@ -23,10 +25,9 @@ export interface Surroundings {
 const LIST_COLUMNS = `SELECT table_name, column_name, data_type FROM information_schema.columns
   WHERE table_name IN (SELECT table_name FROM information_schema.tables WHERE table_type = 'BASE TABLE')
   ORDER BY lower(table_name), ordinal_position`;
-const IS_TEMPORARY = `FROM information_schema.definitions WHERE table_name = ? AND definition LIKE 'CREATE TEMP%'`;
 
 export class Store {
-  #tables: Table[] | undefined;
+  #tables: Promise<Table[]> | undefined;
 
   constructor(
     readonly surroundings: Surroundings,
@@ -44,12 +45,18 @@ export class Store {
   readonly output = (sql: string, type: string): string => (this.surroundings.isPrinting ? printable(sql, type) : sql);
 
   /** By name, as they were when the operation began. */
-  async tables(): Promise<readonly Table[]> {
-    if (this.#tables) return this.#tables;
+  tables(): Promise<readonly Table[]> {
+    return (this.#tables ??= this.#readTables());
+  }
+
+  async #readTables(): Promise<Table[]> {
     const columns = new Map<string, { name: string; type: string }[]>();
     for (const [table, name, type] of (await this.rows(LIST_COLUMNS)) as [string, string, string][])
       if (table !== RECORDING) columns.set(table, [...(columns.get(table) ?? []), { name, type }]);
-    return (this.#tables = Array.from(columns, ([name, list]) => new Table(name, list, this.query)));
+    const tables = Array.from(columns, ([name, list]) => new Table(name, list, this.query));
+    for (const link of await linksAmong(this.query, tables))
+      tables.find(({ name }) => name === link.table)?.noteLink(link);
+    return tables;
   }
 
   async find(name: string): Promise<Table | undefined> {
@@ -69,21 +76,23 @@ export class Store {
   /** Takes the place of any table of that name. `definition` is what follows the name in CREATE TABLE. */
   async define(name: string, definition: string): Promise<void> {
     const old = await this.find(name);
-    const isTemporary = old && (await this.query(IS_TEMPORARY, [old.name])).rowCount > 0;
-    await this.query(`CREATE OR REPLACE ${isTemporary ? 'TEMP' : ''} TABLE ${quoteName(name)} ${definition}`);
+    const kind = old && (await isTemporary(this.query, old.name)) ? 'TEMP' : '';
+    await this.query(`CREATE OR REPLACE ${kind} TABLE ${quoteName(name)} ${definition}`);
   }
 
-  create(name: string, fields: readonly string[], query: string): Promise<void> {
-    return this.define(name, `(${fields.map(quoteName).join()}) AS ${query}`);
+  /** Each field has the dictionary of its origin. */
+  async create(name: string, fields: readonly string[], query: string, origins: readonly Field[] = []): Promise<void> {
+    await this.define(name, `(${fields.map(quoteName).join()}) AS ${query}`);
+    for (const [i, field] of fields.entries()) await inheritDictionary(this.query, name, field, origins[i]);
   }
 
   /** Gives a table a field, and makes the table if there is none. */
-  async put(name: string, field: string, query: string): Promise<void> {
-    const table = await this.find(name);
-    await (table ? table.setFields([field], query) : this.create(name, [field], query));
+  async put(name: string, field: string, query: string, origin?: Field): Promise<void> {
+    const [table, origins] = [await this.find(name), origin && [origin]];
+    await (table ? table.setFields([field], query, origins) : this.create(name, [field], query, origins));
   }
 
   async saveDerived(): Promise<void> {
-    for (const table of this.#tables ?? []) await table.saveDerived();
+    for (const table of (await this.#tables) ?? []) await table.saveDerived();
   }
 }

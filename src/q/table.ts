@@ -4,6 +4,7 @@ import type { JsValue, Result } from '../index.js';
 import { quoteName } from '../parser/quote.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
+import { inheritDictionary, type Link } from './dictionaries.js';
 import { cast, type Field } from './field-types.js';
 
 /** In the expressions of `select` and `derive`: the row's position, from 0. No user's name starts like this one. */
@@ -26,6 +27,7 @@ export class Table {
   /** Each adds a column to the rows of the one before. */
   #steps: string[] = [];
   #derived: Field[] = [];
+  readonly #changed = new Set<Field>();
   #hasNewFields = false;
 
   constructor(
@@ -43,6 +45,10 @@ export class Table {
   /** The stored ones, without those that this operation has added. */
   get fields(): readonly Field[] {
     return this.#fields;
+  }
+
+  noteLink(link: Link): void {
+    this.#fields = this.#fields.map((field) => (field.name === link.field ? { ...field, link } : field));
   }
 
   find(name: string): Field | undefined {
@@ -75,16 +81,22 @@ export class Table {
     return Number((await this.aggregate(['count(*)']))[0]);
   }
 
-  derive(name: string, type: string, sql: string): Field {
-    const field = { ...this.#field(name, type), sql: quoteName(`\0step ${this.#steps.length}`) };
+  /** The field has the dictionary of `origin`. */
+  derive(name: string, type: string, sql: string, origin?: Field): Field {
+    const field = { ...this.#field(name, type), link: origin?.link, sql: quoteName(`\0step ${this.#steps.length}`) };
     this.#steps.push(`${cast(sql, type)} AS ${field.sql}`);
     this.#derived = [...this.#derived.filter((other) => foldName(other.name) !== foldName(name)), field];
     return field;
   }
 
-  /** Stores the derived fields that have no prime. */
+  /** Derives new values for a stored field. */
+  change(own: Field, sql: string, type = own.type): void {
+    this.#changed.add(this.derive(own.name, type, sql, type === own.type ? own : undefined));
+  }
+
+  /** Stores the changed fields, and the other derived ones that have no prime. */
   async saveDerived(): Promise<void> {
-    const kept = this.#derived.filter(({ name }) => !isPrimed(name));
+    const kept = this.#derived.filter((field) => this.#changed.has(field) || !isPrimed(field.name));
     if (kept.length === 0) return;
     const order = this.#steps.some((step) => step.includes(IN_ROW_ORDER)) ? IN_ROW_ORDER : '';
     const query = this.#selecting(
@@ -95,13 +107,31 @@ export class Table {
     await this.setFields(
       kept.map(({ name }) => name),
       query,
+      kept,
     );
   }
 
-  /** Adds or replaces fields. The query has a row for each of the table's, in order. */
-  async setFields(names: readonly string[], query: string): Promise<void> {
+  /**
+   * Adds or replaces fields. The query has a row for each of the table's, in order. Each field has the dictionary of its
+   * origin, and not that of the field which it replaces.
+   */
+  async setFields(
+    names: readonly string[],
+    query: string,
+    origins: readonly (Field | undefined)[] = [],
+  ): Promise<void> {
+    const relinked = names
+      .map((name, i) => ({
+        name,
+        old: this.#fields.find((own) => foldName(own.name) === foldName(name))?.link,
+        origin: origins[i],
+      }))
+      .filter(({ old, origin }) => old?.dictionary !== origin?.link?.dictionary);
+    for (const { old } of relinked)
+      if (old) await this.query(`ALTER TABLE ${this.sql} DROP CONSTRAINT ${quoteName(old.constraint)}`);
     const tidy = this.#hasPlaceholder ? `, DROP COLUMN ${PLACEHOLDER}` : '';
     await this.query(`ALTER TABLE ${this.sql} SET (${names.map(quoteName).join()}) FROM (${query})${tidy}`);
+    for (const { name, origin } of relinked) await inheritDictionary(this.query, this.name, name, origin);
     this.#hasPlaceholder = false;
     this.#hasNewFields ||= names.some((name) => !this.find(name));
   }

@@ -83,8 +83,8 @@ export const GENERATORS = {
   set_val: operation({
     summary: 'Sets a range of rows to a value.',
     parameters: [table('T'), field('F'), RANGE, scalar('VALUE')],
-    lower: (_, target, { name, type, sql }, range, value) => {
-      target.derive(name, type, `CASE WHEN ${range} THEN ${literal(value, type)} ELSE ${sql} END`);
+    lower: (_, target, own, range, value) => {
+      target.change(own, `CASE WHEN ${range} THEN ${literal(value, own.type)} ELSE ${own.sql} END`);
     },
   }),
 };

@@ -9,11 +9,12 @@ import { field, newName, optional, scalar, table } from '../parameters.js';
 import { literal } from '../scalars.js';
 import { POSITION, type Table } from '../table.js';
 
-function fillNulls(owner: Table, { name, label, type, sql }: Field, given?: string): void {
+function fillNulls(owner: Table, own: Field, given?: string): void {
+  const { label, type, sql } = own;
   const value = given ?? (SUMMABLE.has(type) ? '0' : isText(type) || type === 'BLOB' ? '' : undefined);
   if (value === undefined)
     throw invalid(`${label} is ${showType(type)}, which has no zero; give a VALUE for its NULLs`);
-  owner.derive(name, type, `coalesce(${sql}, ${literal(value, type)})`);
+  owner.change(own, `coalesce(${sql}, ${literal(value, type)})`);
 }
 
 export const NULL_MASKS = {
@@ -36,7 +37,7 @@ export const NULL_MASKS = {
         source === target
           ? target.select({ v: `CASE WHEN ${truthOf(mask)} THEN ${own.sql} END` })
           : lookUp(source, `CASE WHEN ${truthOf(mask)} THEN ${POSITION} END`, values);
-      await target.setFields([own.name], query);
+      await target.setFields([own.name], query, [own]);
       await source.dropField(mask);
     },
   }),

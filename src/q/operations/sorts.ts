@@ -32,21 +32,23 @@ const IN_PLACE = {
     keys: ['order'],
     lower: (owner, own, options) => {
       const order = choiceOf(options.text('order', 'asc'), 'order', ['asc', 'dsc', 'desc']);
-      return owner.setFields([own.name], `FROM ${owner.select({ v: own })} ORDER BY v ${direction(order)}`);
+      return owner.setFields([own.name], `FROM ${owner.select({ v: own })} ORDER BY v ${direction(order)}`, [own]);
     },
   },
   permute: {
     summary: 'Shuffles it. A `seed` makes that repeatable.',
     keys: ['seed'],
     lower: (owner, own, options) =>
-      owner.setFields([own.name], `SELECT v FROM ${owner.select({ v: own, k: shuffleKey(options) })} ORDER BY k`),
+      owner.setFields([own.name], `SELECT v FROM ${owner.select({ v: own, k: shuffleKey(options) })} ORDER BY k`, [
+        own,
+      ]),
   },
   saturate: {
     summary: 'Lowers every value above `maxval` to that.',
     keys: ['maxval'],
-    lower: (owner, { name, type, sql }, options) => {
-      const most = wideLiteral(options.text('maxval'), type);
-      return owner.derive(name, type, `CASE WHEN ${sql} > ${most} THEN ${most} ELSE ${sql} END`);
+    lower: (owner, own, options) => {
+      const most = wideLiteral(options.text('maxval'), own.type);
+      owner.change(own, `CASE WHEN ${own.sql} > ${most} THEN ${most} ELSE ${own.sql} END`);
     },
   },
   zero_after_n: {
@@ -55,7 +57,7 @@ const IN_PLACE = {
     lower: (owner, own, options) => {
       const sofar = `count(*) FILTER (WHERE ${truthOf(own)}) OVER (${IN_ROW_ORDER} ROWS UNBOUNDED PRECEDING)`;
       const isLate = `${truthOf(own)} AND ${sofar} > ${options.wholeNumber('n')}`;
-      return owner.derive(own.name, own.type, `CASE WHEN ${isLate} THEN ${literal('0', own.type)} ELSE ${own.sql} END`);
+      owner.change(own, `CASE WHEN ${isLate} THEN ${literal('0', own.type)} ELSE ${own.sql} END`);
     },
   },
 } as const satisfies Record<string, InPlace>;
@@ -78,6 +80,7 @@ export const SORTS = {
       return owner.setFields(
         [a.name, b.name],
         `SELECT a, b FROM ${owner.select({ a, b, i: POSITION })} ORDER BY a ${direction(order)}, ${second}`,
+        [a, b],
       );
     },
   }),
@@ -101,7 +104,7 @@ export const SORTS = {
       if (overlap) throw unfit(`row ${Number(overlap[0])} of ${quoted(ranges.name)} has a range that overlaps another`);
       const query = `SELECT t.v FROM ${owner.select({ i: POSITION, v: own })} t ASOF LEFT JOIN ${bounds} r ON t.i >= r.low
         ORDER BY CASE WHEN t.i < r.high THEN r.low ELSE t.i END, t.v ${direction(order)}`;
-      await owner.setFields([own.name], query);
+      await owner.setFields([own.name], query, [own]);
     },
   }),
   lkp_sort: operation({
@@ -130,6 +133,7 @@ export const SORTS = {
       await owner.setFields(
         names,
         `SELECT ${indexName === undefined ? 'v' : 'i, v'} FROM ${owner.select({ i: POSITION, v: own })} ORDER BY v, i`,
+        indexName === undefined ? [own] : [undefined, own],
       );
     },
   }),

@@ -2,8 +2,9 @@
 import { quoteName } from '../../parser/quote.js';
 import { quoted } from '../../types/errors.js';
 import { evaluate, sortTypeOf } from '../checks.js';
+import { inheritDictionary, isDictionary, isTemporary } from '../dictionaries.js';
 import { invalid, unfit, wrongType } from '../errors.js';
-import { type Field, isInteger, isText, parseType, showType } from '../field-types.js';
+import { type Field, parseType, showType } from '../field-types.js';
 import { operation } from '../operation.js';
 import {
   checkNewName,
@@ -31,11 +32,6 @@ async function dropFields(owner: Table, fields: readonly Field[]): Promise<void>
   for (const own of new Set(fields)) await owner.dropField(own);
 }
 
-/** @internal */
-export function isDictionary(owner: Table): boolean {
-  return isInteger(owner.find('idx')?.type ?? '') && isText(owner.find('txt')?.type ?? '');
-}
-
 /** What the data says of an attribute, if that is not what is claimed. */
 async function contradiction(
   owner: Table,
@@ -61,9 +57,12 @@ export const TABLES = {
     lower: (store, name, rows) => store.create(name, [PLACEHOLDER], `SELECT NULL::BOOLEAN FROM range(${rows})`),
   }),
   copy_tbl: operation({
-    summary: 'Makes T2 a copy of T1, without its constraints and indexes.',
+    summary: 'Makes T2 a copy of T1, with its dictionaries but without its other constraints and its indexes.',
     parameters: [table('T1'), newName('T2')],
-    lower: (store, source, name) => store.define(name, `AS FROM ${source.sql}`),
+    lower: async (store, source, name) => {
+      await store.define(name, `AS FROM ${source.sql}`);
+      for (const own of source.fields) await inheritDictionary(store.query, name, own.name, own);
+    },
   }),
   app_tbl: operation({
     summary: 'Appends the rows of T2 to T1. Every field of T1 must be in T2, with the same type.',
@@ -81,11 +80,17 @@ export const TABLES = {
     },
   }),
   rename: operation({
-    summary: 'Renames T to NAME, or with three arguments its field NAME to NEW. Whatever had the new name is deleted.',
+    summary:
+      'Renames T to NAME, or with three arguments its field NAME to NEW. Whatever had the new name is deleted, ' +
+      'but a temporary table cannot take the place of a lasting one.',
     parameters: [table('T'), text('NAME'), optional(newName('NEW'))],
     lower: async (store, owner, name, fieldName) => {
       if (fieldName === undefined) {
         const other = await store.find(checkNewName(name));
+        if (other && (await isTemporary(store.query, owner.name)) && !(await isTemporary(store.query, other.name)))
+          throw unfit(
+            `${quoted(owner.name)} is temporary, and cannot take the place of the lasting ${quoted(other.name)}; use copy_tbl`,
+          );
         if (other && other !== owner) await dropTables(store, [other]);
         await store.query(`ALTER TABLE ${owner.sql} RENAME TO ${quoteName(name)}`);
         return;
@@ -133,7 +138,7 @@ export const TABLES = {
         );
       }
       if (!own) throw invalid(`${attribute} needs a field`);
-      if (attribute === 'fldtype') owner.derive(own.name, parseType(value), converted(own, parseType(value)));
+      if (attribute === 'fldtype') owner.change(own, converted(own, parseType(value)), parseType(value));
       const actual = attribute === 'fldtype' ? undefined : await contradiction(owner, own, attribute, value);
       if (actual !== undefined) throw unfit(`the ${attribute} of ${own.label} is ${actual}, not ${value}`);
     },

@@ -16,13 +16,13 @@ export const TRANSFERS = {
     parameters: [table('T'), field('F1'), newName('F2')],
     lower: (_, owner, source, name) => {
       checkDistinct([source.name, name]);
-      owner.derive(name, source.type, source.sql);
+      owner.derive(name, source.type, source.sql, source);
     },
   }),
   copy_fld: operation({
     summary: 'Copies the selected values, in order. T2 must have as many rows, or is made if there is no such table.',
     parameters: [table('T1'), field('F1'), SELECTION, newName('T2'), newName('F2')],
-    lower: (store, source, own, where, target, name) => store.put(target, name, source.select({ v: own }, where)),
+    lower: (store, source, own, where, target, name) => store.put(target, name, source.select({ v: own }, where), own),
   }),
   copy_fld_ranges: operation({
     summary: 'The same for the rows from FROM up to but without TO, for each row of RANGES in turn.',
@@ -39,7 +39,7 @@ export const TRANSFERS = {
       await checkRanges(ranges, low, high, source);
       const query = `SELECT s.v FROM ${ranges.select({ i: POSITION, low, high })} r
         JOIN ${source.select({ i: POSITION, v: own })} s ON s.i >= r.low AND s.i < r.high ORDER BY r.i, s.i`;
-      await store.put(target, name, query);
+      await store.put(target, name, query, own);
     },
   }),
   mv_fld: operation({
@@ -47,7 +47,7 @@ export const TRANSFERS = {
     parameters: [table('T1'), field('F'), table('T2')],
     lower: async (_, source, own, target) => {
       if (source === target) throw invalid(`${own.label} is in ${quoted(target.name)} already`);
-      await target.setFields([own.name], source.select({ v: own }));
+      await target.setFields([own.name], source.select({ v: own }), [own]);
       await source.dropField(own);
     },
   }),
@@ -56,7 +56,7 @@ export const TRANSFERS = {
     parameters: [table('T1'), field('F1'), table('T2'), field('INDEX', INTEGER), newName('F2')],
     lower: async (_, source, own, target, index, name) => {
       await checkIndexes(target, index, source);
-      await target.setFields([name], lookUp(target, index, source.select({ k: POSITION, v: own })));
+      await target.setFields([name], lookUp(target, index, source.select({ k: POSITION, v: own })), [own]);
     },
   }),
   stride: operation({
@@ -76,7 +76,7 @@ export const TRANSFERS = {
         throw outOfBounds(`START ${start} is out of range for the ${rows} rows of ${quoted(source.name)}`);
       const end = Math.min(rows, start + step * (most ?? rows));
       const where = `${POSITION} >= ${start} AND ${POSITION} < ${end} AND (${POSITION} - ${start}) % ${step} = 0`;
-      await store.create(target, [name], source.select({ v: own }, where));
+      await store.create(target, [name], source.select({ v: own }, where), [own]);
     },
   }),
   subsample: operation({
@@ -86,7 +86,7 @@ export const TRANSFERS = {
       const rows = await source.rowCount();
       if (count > rows) throw outOfBounds(`${count} values are more than the ${rows} rows of ${quoted(source.name)}`);
       const drawn = `FROM ${source.select({ i: POSITION, v: own, k: shuffleKey(options) })} ORDER BY k LIMIT ${count}`;
-      await store.create(target, [name], `SELECT v FROM (${drawn}) ORDER BY i`);
+      await store.create(target, [name], `SELECT v FROM (${drawn}) ORDER BY i`, [own]);
     },
   }),
 };

@@ -53,6 +53,8 @@ export interface Operation<
   readonly parameters: readonly Parameter[];
   /** @internal What stands between the parts of a line that it prints; a comma by default. */
   readonly separator?: string;
+  /** @internal It makes a table without needing one, and so is a reason to create a database. */
+  readonly startsDatabase?: boolean;
   /** @internal Runs its statements. The fields that it derives, and a `Reduction`, are left to the caller. */
   readonly lower: (store: Store, args: readonly unknown[]) => Promise<unknown>;
 }
@@ -72,6 +74,7 @@ interface Definition<List extends readonly Parameter[], Output, In extends Role>
   readonly role?: In;
   readonly parameters: List;
   readonly separator?: string;
+  readonly startsDatabase?: boolean;
   readonly lower: (store: Store, ...values: Values<List>) => Output;
 }
 
@@ -100,7 +103,7 @@ export function checkArgumentCount(name: string, operation: Operation, count: nu
 export function operation<const List extends readonly Parameter[], Output, In extends Role = 'alone'>(
   definition: Definition<List, Output, In>,
 ): Operation<Arguments<List>, Awaited<Output> extends Reduction<infer Value> ? Value : Awaited<Output>, NoInfer<In>> {
-  const { summary, parameters, separator, role = 'alone' as In } = definition;
+  const { summary, parameters, separator, startsDatabase, role = 'alone' as In } = definition;
   const lower = async (store: Store, args: readonly unknown[]): Promise<unknown> => {
     const reading: Reading = { store };
     const values: unknown[] = [];
@@ -110,5 +113,5 @@ export function operation<const List extends readonly Parameter[], Output, In ex
     }
     return definition.lower(store, ...(values as Values<List>));
   };
-  return { summary, role, parameters, separator, lower };
+  return { summary, role, parameters, separator, startsDatabase, lower };
 }

@@ -50,6 +50,10 @@ async function parseScript(text: string): Promise<Statement[]> {
   return statements;
 }
 
+export async function callsOfScript(text: string): Promise<Call[]> {
+  return (await parseScript(text)).flatMap(({ calls }) => calls);
+}
+
 function withValues(call: Call, values: ReadonlyMap<string, string | undefined>): Call {
   const valueOf = (name: string): string => {
     const value = values.get(name);

@@ -1,4 +1,5 @@
 // dld: a CSV file, read by COPY as a meta file describes it. Labels may become positions in a dictionary table.
+import type { JsValue } from '../index.js';
 import { quoteName, quoteString } from '../parser/quote.js';
 import { quoted } from '../types/errors.js';
 import { foldName } from '../types/names.js';
@@ -20,6 +21,9 @@ interface Column {
   readonly dictionary?: { readonly name: string; readonly isOld: boolean; readonly allowsMissing: boolean };
 }
 
+const META = quoteName('\0meta');
+/** More than a line may have, so that stray commas get an error of Q's own. */
+const MOST_PARTS = 32;
 const HAS_KEY = `SELECT index_name FROM information_schema.indexes WHERE table_name = ? AND is_unique = 'YES'
   GROUP BY 1 HAVING count(*) = 1 AND lower(min(column_name)) = 'idx'`;
 
@@ -41,10 +45,21 @@ function columnOf(name: string, fldtype: string, more: string): Column {
   };
 }
 
+/** Through a table, since read_csv would take the number of parts from the first line. */
+async function readLines(store: Store, path: string): Promise<JsValue[][]> {
+  const parts = Array.from({ length: MOST_PARTS }, (_, i) => `part${i} TEXT`);
+  await store.query(`CREATE TEMP TABLE ${META} (${parts.join()})`);
+  await store.query(
+    `COPY ${META} FROM ${quoteString(path)} (FORMAT csv, HEADER false, DELIMITER ',', null_padding true)`,
+  );
+  const lines = await store.rows(`FROM ${META}`);
+  await store.query(`DROP TABLE ${META}`);
+  return lines;
+}
+
 async function readMeta(store: Store, path: string): Promise<Column[]> {
-  const how = "header => false, delimiter => ',', all_varchar => true, null_padding => true, skip => 0";
   const columns: Column[] = [];
-  for (const [i, cells] of (await store.rows(`FROM read_csv(?, ${how})`, [path])).entries()) {
+  for (const [i, cells] of (await readLines(store, path)).entries()) {
     const [name = '', fldtype = '', more = '', ...rest] = cells.map((cell) =>
       typeof cell === 'string' ? cell.trim() : '',
     );

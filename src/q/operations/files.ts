@@ -58,6 +58,7 @@ export const FILES = {
       'Makes T from a CSV file. META is a CSV file with a line `name,fldtype,options` for each column; see [loading text](#loading-text). ' +
       '`ignore_hdr=[true]` passes over the first line, and `fld_sep` is a character or `tab`.',
     parameters: [newName('T'), text('META'), text('DATA'), optionalSettings('ignore_hdr', 'fld_sep')],
+    startsDatabase: true,
     lower: loadText,
   }),
   pr_fld: operation({
@@ -79,6 +80,7 @@ export const FILES = {
       text('FILE'),
       optional(text('DIR')),
     ],
+    startsDatabase: true,
     lower: async (store, name, names, types, file, folder) => {
       if (names.length !== types.length) throw invalid(`there are ${names.length} fields, but ${types.length} types`);
       checkDistinct(names);
@@ -118,6 +120,7 @@ export const FILES = {
     summary:
       'Makes T2 from the table T1 of another database, which is a file or a docroot. Nearest meaning: the values are copied.',
     parameters: [text('DATABASE'), text('T1'), newName('T2')],
+    startsDatabase: true,
     lower: importTable,
   }),
 };

@@ -1,9 +1,9 @@
 // What there is. Ids number the tables by name, and their fields in turn; they are worked out for each call.
 import { holdsDatabase } from '../../formats/write/write-file.js';
-import { quoteString } from '../../parser/quote.js';
 import { quoted } from '../../types/errors.js';
 import { pathIn } from '../binary-files.js';
 import { evaluate, hasNulls, sortTypeOf, type SortType } from '../checks.js';
+import { DRAFT, writeTogether } from '../csv-files.js';
 import { invalid, outOfBounds } from '../errors.js';
 import { type Field, showType, truthOf } from '../field-types.js';
 import { operation } from '../operation.js';
@@ -104,20 +104,6 @@ async function filesIn(store: Store, folder: string): Promise<string[]> {
   return entries.flatMap(({ name, kind }) => (kind === 'file' ? name : [])).sort();
 }
 
-function writeCsv(store: Store, path: string, heading: string, rows: readonly object[]): Promise<unknown> {
-  const lines = rows.map(
-    (row) =>
-      `(${Object.values(row)
-        .map((value) => quoteString(String(value)))
-        .join()})`,
-  );
-  const query =
-    rows.length > 0
-      ? `FROM (VALUES ${lines.join()}) t (${heading})`
-      : `SELECT ${heading.replace(/\w+/g, "'' AS $&")} LIMIT 0`;
-  return store.query(`COPY (${query}) TO ${quoteString(path)} (FORMAT csv, HEADER true)`);
-}
-
 export const METADATA = {
   list_tbls: operation({
     summary: 'Prints `id,name,display name` for each table. The display name is the name.',
@@ -171,7 +157,8 @@ export const METADATA = {
     summary: 'Writes two CSV files, which list the tables and the fields.',
     parameters: [text('TABLES_FILE'), text('FIELDS_FILE')],
     lower: async (store, tablesPath, fieldsPath) => {
-      const [tables, fields]: [object[], object[]] = [[], []];
+      const tables = [];
+      const fields = [];
       for (const [id, owner] of (await store.tables()).entries()) {
         tables.push([id, owner.name, await owner.rowCount()]);
         for (const own of owner.fields) {
@@ -179,8 +166,10 @@ export const METADATA = {
           fields.push([entry.id, id, own.name, entry.fldtype, entry.dict_tbl_id]);
         }
       }
-      await writeCsv(store, tablesPath, 'id, name, nR', tables);
-      await writeCsv(store, fieldsPath, 'id, tbl_id, name, fldtype, dict_tbl_id', fields);
+      await writeTogether(store.surroundings.db.files, [
+        { path: tablesPath, heading: ['id', 'name', 'nR'], rows: tables },
+        { path: fieldsPath, heading: ['id', 'tbl_id', 'name', 'fldtype', 'dict_tbl_id'], rows: fields },
+      ]);
     },
   }),
   file_to_fld: operation({
@@ -212,7 +201,7 @@ export const METADATA = {
       'so these are the drafts of dumps that have not finished.',
     parameters: [optional(text('DIR'))],
     lower: async (store, folder = store.surroundings.dataDirectory) =>
-      (await filesIn(store, folder)).filter((name) => /^\.pleat-[\da-f-]+\.tmp$/.test(name)),
+      (await filesIn(store, folder)).filter((name) => DRAFT.test(name)),
   }),
   no_op: operation({ summary: 'Does nothing.', parameters: [], lower: (): void => undefined }),
 };

@@ -54,6 +54,7 @@ export const TABLES = {
   add_tbl: operation({
     summary: 'Makes a table of N rows, without fields.',
     parameters: [newName('T'), wholeNumber('N')],
+    startsDatabase: true,
     lower: (store, name, rows) => store.create(name, [PLACEHOLDER], `SELECT NULL::BOOLEAN FROM range(${rows})`),
   }),
   copy_tbl: operation({

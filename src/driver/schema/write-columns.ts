@@ -9,6 +9,7 @@ import { columnIndex, plainTable, type Table, type TableColumn } from '../../sto
 import { defined, PleatError, quoted, SqlState } from '../../types/errors.js';
 import { foldName } from '../../types/names.js';
 import { BOOLEAN, sameType, type SqlType } from '../../types/sql-type.js';
+import { rethrowUnplaced } from '../call-options.js';
 import { checkNewConstraints } from '../constraints.js';
 import type { Runner } from '../runner.js';
 import { stillNeeded } from './dependencies.js';
@@ -50,10 +51,25 @@ async function splice(
   await checkNewConstraints(runner, stillHolds, filled);
 }
 
-function checkFits(runner: Runner, table: Table): Promise<void> {
-  return runner.bind((environment) => {
-    checkDefinitions(table, environment);
-  });
+/** Defaults and checks were written in other statements, so an error names them and has no place. */
+async function checkFits(runner: Runner, table: Table): Promise<void> {
+  const check = (what: string, part: Partial<Table>): Promise<void> =>
+    runner
+      .bind((environment) => {
+        checkDefinitions({ ...table, ...part }, environment);
+      })
+      .catch(rethrowUnplaced)
+      .catch((error: unknown) => {
+        const { code, message } = error as PleatError;
+        throw new PleatError(code as SqlState, `${what} does not fit: ${message}`);
+      });
+  for (const column of table.columns)
+    if (column.default)
+      await check(`the DEFAULT ${column.default.source} of the column ${quoted(column.name)}`, {
+        columns: [column],
+        checks: [],
+      });
+  for (const one of table.checks) await check(`the CHECK ${quoted(one.name)}`, { checks: [one] });
 }
 
 /** By an INSERT, which converts the query's values, or without one gives the default or the next identities. */
@@ -64,7 +80,7 @@ async function fill(runner: Runner, before: Table, table: Table, column: TableCo
   const given = query === undefined ? [{ name: VALUES, type: BOOLEAN, notNull: false }] : [];
   const target = `${quoteName(VALUES)} (${quoteName(given[0]?.name ?? name)})`;
   const insert = parseOne('insert', `INSERT INTO ${target} ${query ?? `SELECT true FROM ${quoteName(before.name)}`}`);
-  const values = await valuesOf(runner, insert, plainTable(VALUES, [open, ...given]));
+  const values = await valuesOf(runner, insert, plainTable(VALUES, [open, ...given])).catch(rethrowUnplaced);
   const advanced = identity && { ...defined(values.columns[0]?.identity), always: identity.always };
   const columns = table.columns.map((other) => (other === column ? { ...column, identity: advanced } : other));
   await splice(runner, before, { ...table, columns }, [name], values);
@@ -110,13 +126,16 @@ export async function setColumns(
   query: ast.Query,
 ): Promise<void> {
   const creation = parseOne('create table as', `CREATE TEMP TABLE ${quoteName(VALUES)} AS SELECT 1`);
-  const values = await valuesOf(runner, { ...creation, columns: names, query });
-  if (values.columns.length !== names.length)
-    throw new PleatError(
-      SqlState.syntaxError,
-      `the query has ${values.columns.length} columns for ${names.length} names`,
-      query.at,
-    );
+  const miscounted = (count: string): PleatError =>
+    new PleatError(SqlState.syntaxError, `the query has ${count} columns for ${names.length} names`, query.at);
+  const values = await valuesOf(runner, { ...creation, columns: names, query }).catch((error: unknown) => {
+    const isShort =
+      error instanceof PleatError &&
+      error.code === SqlState.invalidColumnReference &&
+      error.message.startsWith(quoted(VALUES));
+    throw isShort ? miscounted('too few') : error;
+  });
+  if (values.columns.length !== names.length) throw miscounted(String(values.columns.length));
   if (rowCount(values) !== rowCount(table))
     throw new PleatError(
       SqlState.cardinalityViolation,

@@ -44,7 +44,7 @@ async function endOfBins(source: Table, { type, sql, label }: Field): Promise<[t
   }
   const [round, epsilon] = type === 'REAL' ? [Math.fround, 2 ** -23] : [Number, Number.EPSILON];
   const greatest = Number(top);
-  const end = round(greatest + Math.max(1, Math.abs(greatest) * epsilon));
+  const end = round(greatest + (round(greatest + 1) > greatest ? 1 : Math.abs(greatest) * epsilon));
   if (!(end > greatest)) throw outOfBounds(`${label} holds ${Number(top)}, above which no bin can end`);
   return [type, literal(String(end), type)];
 }

@@ -11,7 +11,7 @@ export const FAULTS = [
   ['mk_idx t o I3', '22023', 'there is no field type "I3"'],
   ['f1opf2 t s sqrt o', '42804', '"t.s" is SV, but must be a number'],
   ['f1f2opf3 t a s < o', '42804', 'do not go together'],
-  ['f1s1opf2 t a 1.5 * o', '22P02', '"1.5" is not a valid BIGINT'],
+  ['f1s1opf2 t a 1.5 * o', '22023', '"1.5" does not fit I4'],
   ['app_tbl t u', '42703', '"u" has no field "a"'],
   ['s_to_f t a op=[seq]:start=[126]:fldtype=[I1]', '22003', '128 is out of range'],
   ['f1s1opf2 t a 1000000000 * a', '22003', 'out of range'],

@@ -3,6 +3,7 @@ import type { JsValue } from '../index.js';
 import { invalid, malformed } from './errors.js';
 import type { Store } from './store.js';
 import type { Table } from './table.js';
+import { Word } from './word.js';
 
 /** @internal What the arguments so far have named. */
 export interface Reading {
@@ -52,6 +53,8 @@ export interface Operation<
   readonly parameters: readonly Parameter[];
   /** @internal What stands between the parts of a line that it prints; a comma by default. */
   readonly separator?: string;
+  /** @internal It makes a table without needing one, and so is a reason to create a database. */
+  readonly startsDatabase?: boolean;
   /** @internal Runs its statements. The fields that it derives, and a `Reduction`, are left to the caller. */
   readonly lower: (store: Store, args: readonly unknown[]) => Promise<unknown>;
 }
@@ -71,12 +74,13 @@ interface Definition<List extends readonly Parameter[], Output, In extends Role>
   readonly role?: In;
   readonly parameters: List;
   readonly separator?: string;
+  readonly startsDatabase?: boolean;
   readonly lower: (store: Store, ...values: Values<List>) => Output;
 }
 
 /** @internal */
 export function isAbsent(given: unknown): given is '' | null | undefined {
-  return given === undefined || given === null || given === '';
+  return given === undefined || given === null || (given instanceof Word ? String(given) : given) === '';
 }
 
 /** @internal */
@@ -99,7 +103,7 @@ export function checkArgumentCount(name: string, operation: Operation, count: nu
 export function operation<const List extends readonly Parameter[], Output, In extends Role = 'alone'>(
   definition: Definition<List, Output, In>,
 ): Operation<Arguments<List>, Awaited<Output> extends Reduction<infer Value> ? Value : Awaited<Output>, NoInfer<In>> {
-  const { summary, parameters, separator, role = 'alone' as In } = definition;
+  const { summary, parameters, separator, startsDatabase, role = 'alone' as In } = definition;
   const lower = async (store: Store, args: readonly unknown[]): Promise<unknown> => {
     const reading: Reading = { store };
     const values: unknown[] = [];
@@ -109,5 +113,5 @@ export function operation<const List extends readonly Parameter[], Output, In ex
     }
     return definition.lower(store, ...(values as Values<List>));
   };
-  return { summary, role, parameters, separator, lower };
+  return { summary, role, parameters, separator, startsDatabase, lower };
 }

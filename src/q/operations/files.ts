@@ -19,6 +19,7 @@ import {
   table,
   text,
 } from '../parameters.js';
+import { printable } from '../print.js';
 import { Store } from '../store.js';
 import { PLACEHOLDER } from '../table.js';
 import { loadText } from '../text-files.js';
@@ -57,13 +58,14 @@ export const FILES = {
       'Makes T from a CSV file. META is a CSV file with a line `name,fldtype,options` for each column; see [loading text](#loading-text). ' +
       '`ignore_hdr=[true]` passes over the first line, and `fld_sep` is a character or `tab`.',
     parameters: [newName('T'), text('META'), text('DATA'), optionalSettings('ignore_hdr', 'fld_sep')],
+    startsDatabase: true,
     lower: loadText,
   }),
   pr_fld: operation({
     summary: 'Prints the selected values, one to a line, or writes them to a file as CSV.',
     parameters: [table('T'), field('F'), SELECTION, optional(text('FILE'))],
     lower: async (store, source, own, where, path): Promise<JsValue[]> => {
-      const query = source.select({ v: own }, where);
+      const query = source.select({ v: (path === undefined ? store.output : printable)(own.sql, own.type) }, where);
       if (path === undefined) return (await store.rows(query)).map(([value]) => valueOf(own, value));
       await store.query(`COPY ${query} TO ${quoteString(path)} (FORMAT csv, HEADER false)`);
       return [];
@@ -78,6 +80,7 @@ export const FILES = {
       text('FILE'),
       optional(text('DIR')),
     ],
+    startsDatabase: true,
     lower: async (store, name, names, types, file, folder) => {
       if (names.length !== types.length) throw invalid(`there are ${names.length} fields, but ${types.length} types`);
       checkDistinct(names);
@@ -117,6 +120,7 @@ export const FILES = {
     summary:
       'Makes T2 from the table T1 of another database, which is a file or a docroot. Nearest meaning: the values are copied.',
     parameters: [text('DATABASE'), text('T1'), newName('T2')],
+    startsDatabase: true,
     lower: importTable,
   }),
 };

@@ -3,10 +3,11 @@ import type { JsValue } from '../../index.js';
 import { quoteString } from '../../parser/quote.js';
 import { quoted } from '../../types/errors.js';
 import { outOfBounds, unfit } from '../errors.js';
-import { checkKind, INTEGER, isInteger, literal, NUMBER, valueOf } from '../field-types.js';
+import { checkKind, INTEGER, NUMBER, valueOf } from '../field-types.js';
 import { operation } from '../operation.js';
 import { choice, type Options } from '../options.js';
 import { field, fieldType, newName, optional, RANGE, scalar, table, wholeNumber } from '../parameters.js';
+import { literal, wideLiteral } from '../scalars.js';
 import { POSITION, type Table } from '../table.js';
 
 interface FieldSource {
@@ -30,10 +31,10 @@ const SOURCES = {
     lower: (options) => {
       const type = options.type('fldtype');
       if (type !== 'DATE') checkKind({ label: 'fldtype', type }, NUMBER);
-      const stepType = isInteger(type) || type === 'DATE' ? 'BIGINT' : type === 'REAL' ? 'DOUBLE' : type;
+      const stepType = type === 'DATE' ? 'INTEGER' : type === 'REAL' ? 'DOUBLE' : type;
       return [
         type,
-        `${literal(options.text('start', '0'), type)} + ${literal(options.text('incr', '1'), stepType)} * ${POSITION}`,
+        `${literal(options.text('start', '0'), type)} + ${wideLiteral(options.text('incr', '1'), stepType)} * ${POSITION}`,
       ];
     },
   },
@@ -71,7 +72,8 @@ export const GENERATORS = {
     summary: 'Prints the value at a position.',
     parameters: [table('T'), field('F'), wholeNumber('INDEX')],
     lower: async (store, source, own, index): Promise<JsValue> => {
-      const [row] = await store.rows(`FROM ${source.select({ v: own }, `${POSITION} = ${index}`)} LIMIT 1`);
+      const value = source.select({ v: store.output(own.sql, own.type) }, `${POSITION} = ${index}`);
+      const [row] = await store.rows(`FROM ${value} LIMIT 1`);
       if (row) return valueOf(own, row[0]);
       throw outOfBounds(
         `the index ${index} is out of range for the ${await source.rowCount()} rows of ${quoted(source.name)}`,
@@ -81,8 +83,8 @@ export const GENERATORS = {
   set_val: operation({
     summary: 'Sets a range of rows to a value.',
     parameters: [table('T'), field('F'), RANGE, scalar('VALUE')],
-    lower: (_, target, { name, type, sql }, range, value) => {
-      target.derive(name, type, `CASE WHEN ${range} THEN ${literal(value, type)} ELSE ${sql} END`);
+    lower: (_, target, own, range, value) => {
+      target.change(own, `CASE WHEN ${range} THEN ${literal(value, own.type)} ELSE ${own.sql} END`);
     },
   }),
 };

@@ -63,6 +63,9 @@ const OPERATORS_SHARE = 0.8;
 const LEAST_SHARE = 1 / 32;
 
 const MORSELS_PER_THREAD = 8;
+/** Long batches need large buffers, which pay only for many rows of few columns. */
+const LEAST_LONG_VECTORS = 64;
+const MOST_LONG_COLUMNS = 8;
 /** Far below the range of the 32-bit counter that threads share. */
 const MOST_MORSELS = 2 ** 29;
 
@@ -100,6 +103,17 @@ function hasEnough(sink: SinkSpec, slots: Slots<unknown>): boolean {
   return (slots.states as Gathered[]).reduce((sum, { rows }) => sum + rows, 0) >= sink.enough;
 }
 
+/** Totals of stored columns compute no vector that should stay in the cache, so long batches only save calls. */
+function onlyTotals({ source, operators }: ReadyStream, sink: SinkSpec): boolean {
+  if (source.kind !== 'table' || source.conditions.length + operators.length > 0 || sink.kind !== 'groups')
+    return false;
+  if (source.columns.length > MOST_LONG_COLUMNS) return false;
+  return sink.groupings.every(
+    ({ keys, states }) =>
+      keys.length === 0 && states.every(({ argument, filter }) => !filter && (argument?.kind ?? 'column') === 'column'),
+  );
+}
+
 export class Execution {
   readonly settings: Settings;
 
@@ -131,8 +145,8 @@ export class Execution {
   }
 
   /** Whole vectors: a window of them, or fewer where that would leave threads without work. */
-  morselRowsFor(rows: number): number {
-    const { threads, vector_size: vectorSize } = this.settings;
+  morselRowsFor(rows: number, vectorSize = this.settings.vector_size): number {
+    const { threads } = this.settings;
     const shared = threads === 1 ? Infinity : Math.ceil(rows / (threads * MORSELS_PER_THREAD * vectorSize));
     return Math.max(Math.min(shared, VECTORS_PER_WINDOW) * vectorSize, Math.ceil(rows / MOST_MORSELS), 1);
   }
@@ -174,12 +188,15 @@ export class Execution {
     // A table's row groups should be full, whichever thread makes them.
     const least = sink.kind === 'fragments' && sink.leastSealed < Infinity ? sink.size.rows : 0;
     const rows = 'morsels' in source ? source.rows : totalRows(partsOf(source));
-    const morselRows = Math.max(least, this.morselRowsFor(rows));
+    const { vector_size: usual } = this.settings;
+    const isLong = rows >= usual * LEAST_LONG_VECTORS && onlyTotals({ source, operators }, sink);
+    const vectorSize = isLong ? usual * VECTORS_PER_WINDOW : usual;
+    const morselRows = Math.max(least, this.morselRowsFor(rows, vectorSize));
     const morsels = 'morsels' in source ? source.morsels : new Morsels(partsOf(source), morselRows).count;
     const counters = this.profile?.counters ?? 0;
     return {
       job: { kind: 'pipeline', source, operators, sink, morselRows, firstOrder, counters },
-      size: { morsels, rows },
+      size: { morsels, rows, vectorSize },
     };
   }
 

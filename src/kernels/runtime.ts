@@ -75,9 +75,9 @@ function createMemory(maximum = MOST_PAGES): WebAssembly.Memory {
 }
 
 async function loadRuntime(): Promise<SharedRuntime> {
-  const text = atob(BINARY);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  const digit = (i: number): number => (BINARY.charCodeAt(i) & 15) + 9 * (BINARY.charCodeAt(i) >> 6);
+  const bytes = new Uint8Array(BINARY.length / 2);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
   const module = await WebAssembly.compile(bytes);
   return { module, memory: createMemory() };
 }

@@ -68,13 +68,19 @@ export interface RowSelection {
   readonly count: number;
 }
 
+interface Decoder {
+  decode(rows: RowSelection, out: number): void;
+  /** Adds the values to an exact sum as they are stored, if it can. None is NULL, and their own sum fits 64 bits. */
+  addUp(rows: RowSelection, state: number): boolean;
+}
+
 /** Values that stay in their segment until some operator needs them, so that rows dropped meanwhile are never decoded. */
 export class StoredVector implements Vector {
   readonly lane: Lane;
   isDecoded = false;
 
   constructor(
-    readonly decoder: { decode(rows: RowSelection, out: number): void },
+    readonly decoder: Decoder,
     readonly rows: RowSelection,
     readonly validity: number,
     readonly bound: number,

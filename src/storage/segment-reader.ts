@@ -91,6 +91,12 @@ export class SegmentReader {
     }
   }
 
+  addUp({ start, selection, count }: RowSelection, state: number): boolean {
+    if (selection || this.encoding !== Encoding.Packed || this.isStoredAsVector) return false;
+    kernels.addPackedToSum(state, this.segment, start, count);
+    return true;
+  }
+
   private get isStoredAsVector(): boolean {
     return readU32(this.segment + SegmentField.Width) === laneWidth(this.lane);
   }

@@ -1,7 +1,7 @@
 // Feeds batches to aggregate states, and combines the states of two threads.
 import { Lane } from '../../kernels/assembly/abi.js';
-import { kernels, readI64, readU32, writeI64 } from '../../kernels/runtime.js';
-import type { Vector } from '../../kernels/vector.js';
+import { kernels, readU32 } from '../../kernels/runtime.js';
+import { StoredVector, type Vector } from '../../kernels/vector.js';
 import { castTo } from '../../planner/coercion.js';
 import { defined, PleatError, SqlState } from '../../types/errors.js';
 import { DOUBLE } from '../../types/sql-type.js';
@@ -24,7 +24,7 @@ function sumOverflow({ kind }: State): PleatError {
 function updateWhole({ kind, offset }: State, values: Vector | undefined, row: number, count: number): boolean {
   const validity = values?.validity;
   if (kind === 'count') {
-    writeI64(row + offset, readI64(row + offset) + BigInt(validity ? kernels.countSet(validity, count) : count));
+    kernels.addToCount(row + offset, validity ? kernels.countSet(validity, count) : count);
     return true;
   }
   if (kind === 'float sum' && values && !validity)
@@ -32,7 +32,8 @@ function updateWhole({ kind, offset }: State, values: Vector | undefined, row: n
   const limit = INT_LIMIT / count;
   if (kind !== 'exact sum' || values?.lane !== Lane.Int || validity || boundOf(values, count, limit) >= limit)
     return false;
-  kernels.addVectorToSum(row + offset, values.data, count);
+  if (!(values instanceof StoredVector && values.decoder.addUp(values.rows, row + offset)))
+    kernels.addVectorToSum(row + offset, values.data, count);
   return true;
 }
 

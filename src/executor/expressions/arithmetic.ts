@@ -16,8 +16,9 @@ import { checkCalendarRange } from './temporal.js';
 export const INT_LIMIT = 9.2e18;
 
 /** The vector's bound, measured if the one that it carries is not below `wanted`. */
-export function boundOf({ bound, data }: Vector, count: number, wanted: number): number {
-  return bound < wanted ? bound : Math.min(bound, kernels.magnitude(data, count));
+export function boundOf(vector: Vector, count: number, wanted: number): number {
+  // Asking for the data of a stored vector decodes it.
+  return vector.bound < wanted ? vector.bound : Math.min(vector.bound, kernels.magnitude(vector.data, count));
 }
 
 function overflow(expr: Call, operands: readonly Vector[], row: number): PleatError {

@@ -59,6 +59,8 @@ export interface JobSize {
   readonly morsels: number;
   /** Roughly how many rows it handles. */
   readonly rows: number;
+  /** By default that of the settings. */
+  readonly vectorSize?: number;
 }
 
 export class Scheduler {
@@ -121,10 +123,11 @@ export class Scheduler {
   }
 
   /** When it settles, no thread is working on the job any more. */
-  async run(job: Job, { morsels, rows }: JobSize, slots: Slots<unknown>): Promise<void> {
+  async run(job: Job, size: JobSize, slots: Slots<unknown>): Promise<void> {
+    const { morsels, rows, vectorSize = this.settings.vector_size } = size;
     this.checkCancelled();
     if (morsels === 0) return;
-    const { threads, parallel_threshold: threshold, vector_size: vectorSize } = this.settings;
+    const { threads, parallel_threshold: threshold } = this.settings;
     const assignment = { job, morsels, vectorSize, control: (this.control ||= this.arena.allocate(CONTROL_BYTES)) };
     const wanted = Math.min(threads, morsels, slots.most, this.mostThreads) - 1;
     let isShared = wanted > 0 && rows >= threshold;

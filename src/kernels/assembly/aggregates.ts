@@ -2,7 +2,7 @@
 // lies at `offset` in it, and values whose byte in `mask` is 0 are left out.
 import { INLINE_TEXT_BYTES, Lane, NO_ROW } from './abi';
 import { arenaBytes } from './arena';
-import { at, copyValue, isValid, copyBytes, textLength, laneWidth, valueLess } from './scalars';
+import { addToSum, at, copyValue, isValid, copyBytes, textLength, laneWidth, valueLess } from './scalars';
 import { exceeds38Digits } from './wide';
 
 export function updateCounts(rows: usize, offset: usize, mask: usize, count: usize): void {
@@ -12,22 +12,15 @@ export function updateCounts(rows: usize, offset: usize, mask: usize, count: usi
   }
 }
 
+export function addToCount(state: usize, count: usize): void {
+  store<i64>(state, load<i64>(state) + <i64>count);
+}
+
 export function combineCounts(targets: usize, sources: usize, offset: usize, count: usize): void {
   for (let i: usize = 0; i < count; i++) {
     const state = at(targets, i) + offset;
     store<i64>(state, load<i64>(state) + load<i64>(at(sources, i) + offset));
   }
-}
-
-// An exact sum is a signed low word and the net number of times that it has wrapped, so the usual
-// update touches one word.
-
-// @inline
-function addToSum(state: usize, value: i64): void {
-  const before = load<i64>(state);
-  const after = before + value;
-  store<i64>(state, after);
-  if (((before ^ after) & (value ^ after)) < 0) store<i64>(state, load<i64>(state, 8) + ((value >> 63) | 1), 8);
 }
 
 export function updateIntSums(rows: usize, offset: usize, values: usize, mask: usize, count: usize): void {

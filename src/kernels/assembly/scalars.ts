@@ -235,3 +235,12 @@ export function floatField(record: usize, index: i32): f64 {
 export function setFloatField(record: usize, index: i32, value: f64): void {
   store<f64>(record + ((<usize>index) << 2), value);
 }
+
+/** An exact sum is a signed low word and the net number of times that it has wrapped, so the usual update touches one word. */
+// @inline
+export function addToSum(state: usize, value: i64): void {
+  const before = load<i64>(state);
+  const after = before + value;
+  store<i64>(state, after);
+  if (((before ^ after) & (value ^ after)) < 0) store<i64>(state, load<i64>(state, 8) + ((value >> 63) | 1), 8);
+}

@@ -1,6 +1,6 @@
-// Decoding the selected rows of a segment, counted from row `start`, into vectors.
+// Reading the selected rows of a segment, counted from row `start`: into vectors, or straight into a sum.
 import { SegmentField } from './abi';
-import { at, bitAt, selected, writeView } from './scalars';
+import { addToSum, at, bitAt, selected, writeView } from './scalars';
 import { part, segmentValues, segmentWidth } from './segment';
 
 /** Four stored values as 32-bit lanes. */
@@ -87,4 +87,37 @@ export function readValidity(segment: usize, start: usize, selection: usize, cou
     const spread = v128.shuffle<i8>(pair, pair, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1);
     v128.store(out + i, i8x16.min_u(v128.and(spread, places), i8x16.splat(1)));
   }
+}
+
+function sumOfDistances<T>(values: usize, count: usize): i64 {
+  // The high halves are added up apart, so that `both` may wrap.
+  let both = i32x4.splat(0);
+  let highs = i32x4.splat(0);
+  let i: usize = 0;
+  for (; i + 8 <= count; i += 8) {
+    const a = loadFour<T>(values, i);
+    const b = loadFour<T>(values, i + 4);
+    both = i32x4.add(both, i32x4.add(a, b));
+    if (sizeof<T>() == 4) highs = i32x4.add(highs, i32x4.add(i32x4.shr_u(a, 16), i32x4.shr_u(b, 16)));
+  }
+  let sum = sumOfLanes(i32x4.sub(both, i32x4.shl(highs, 16))) + (sumOfLanes(highs) << 16);
+  for (; i < count; i++) sum += <i64>load<T>(values + i * sizeof<T>());
+  return sum;
+}
+
+// @inline
+function sumOfLanes(lanes: v128): i64 {
+  const pair = i64x2.add(i64x2.extend_low_i32x4_u(lanes), i64x2.extend_high_i32x4_u(lanes));
+  return i64x2.extract_lane(pair, 0) + i64x2.extract_lane(pair, 1);
+}
+
+/** Adds a vector's worth of a packed segment, of at most 4 bytes a value, to a sum. Their own sum must fit 64 bits. */
+export function addPackedToSum(state: usize, segment: usize, start: usize, count: usize): void {
+  const width = segmentWidth(segment);
+  const values = segmentValues(segment, start);
+  let sum = load<i64>(segment + SegmentField.Base) * <i64>count;
+  if (width == 1) sum += sumOfDistances<u8>(values, count);
+  else if (width == 2) sum += sumOfDistances<u16>(values, count);
+  else sum += sumOfDistances<u32>(values, count);
+  addToSum(state, sum);
 }

@@ -13,9 +13,10 @@ async function tableOf(db, rows, makers) {
   return columns;
 }
 
-test.each([200, 60_000, 2 ** 32 - 1, 2 ** 45])('totals of values that span %d', async (span) => {
-  const [db, random] = [await database(THREADS, { bigints: 'always' }), new Random(span % 1000)];
-  const { high, low, holed } = await tableOf(db, 150_003, {
+test.each([200, 60_000, 2 ** 32 - 1, 2 ** 42])('totals of values that span %d', async (span) => {
+  // One thread takes the longest morsels.
+  const [db, random] = [await database('SET threads = 1', { bigints: 'always' }), new Random(span % 1000)];
+  const { high, low, holed } = await tableOf(db, 270_003, {
     high: (i) => 2 ** 40 + (i % 1000 ? span : 0),
     low: () => random.between(-span, 0),
     holed: () => (random.chance(0.2) ? null : random.between(0, span)),

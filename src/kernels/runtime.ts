@@ -29,12 +29,16 @@ const [LEAST_PAGES, MOST_PAGES] = [4096, 65_536];
 
 let started: Promise<SharedRuntime> | undefined;
 
+const NO_ADDRESSES = 'out of memory: the 4 GiB that WebAssembly can address are in use';
+
 function failure(kind: Failure): PleatError {
-  const cause =
-    kind === Failure.MemoryLimit
-      ? 'the statement needs more than memory_limit allows'
-      : 'the 4 GiB that WebAssembly can address are in use';
-  return new PleatError(SqlState.outOfMemory, `out of memory: ${cause}`);
+  const overLimit = 'out of memory: the statement needs more than memory_limit allows';
+  return new PleatError(SqlState.outOfMemory, kind === Failure.MemoryLimit ? overLimit : NO_ADDRESSES);
+}
+
+/** By its words, since it may have come from a worker. */
+export function lacksAddresses(error: unknown): boolean {
+  return error instanceof PleatError && error.message === NO_ADDRESSES;
 }
 
 export async function attachRuntime({ module, memory }: SharedRuntime): Promise<void> {

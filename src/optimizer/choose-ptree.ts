@@ -18,8 +18,6 @@ const TREE_PASS = 0.01;
 const LEAST_DENSITY = 0.4;
 /** The passes that one branch of an OR adds. */
 const BRANCH_PASSES = 3;
-/** Making a bitmap of the set, for each morsel of a scan. */
-const SELECTING = 0.2;
 const SCAN = { packedByte: 0.09, condition: 0.9, count: 0.5, measure: 0.7, key: 1.5 };
 /** The work of one group in one row group, which is done in TypeScript. */
 const GROUP_ROW = 1500;
@@ -169,10 +167,10 @@ export function sliceScan(
   shareOf: ShareOf,
   settings: Settings,
 ): Slicing | undefined {
-  const options = candidatesFor(scan, conditions, shareOf, settings)
-    .filter(({ covered }) => covered.length > 0)
-    .map((candidate) => ({ candidate, saving: candidate.saving - SELECTING }));
-  return best(options, settings)?.candidate.slicing();
+  return best(
+    candidatesFor(scan, conditions, shareOf, settings).filter(({ covered }) => covered.length > 0),
+    settings,
+  )?.slicing();
 }
 
 function isSummable({ name, argument, distinct, filter }: logical.AggregateCall): boolean {

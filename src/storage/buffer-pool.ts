@@ -125,6 +125,13 @@ export class BufferPool {
     this.evictDownTo(this.budget.limit * CACHE_SHARE - bytes);
   }
 
+  /** Cached blocks can lie so scattered that no large allocation fits between them. Tells whether any has gone. */
+  evictAll(): boolean {
+    const hasIdle = this.idle.size > 0;
+    this.evictDownTo(0);
+    return hasIdle;
+  }
+
   /** Frees every block that is not in `live`, unless a statement has it. */
   retainOnly(live: ReadonlySet<Block>): void {
     this.freshBytes = 0;

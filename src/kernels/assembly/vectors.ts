@@ -96,9 +96,10 @@ export function initializeBitPositions(): void {
 /** Appends `first` plus the position of each bit of `byte`, without a branch. */
 // @inline
 function appendPositions(byte: u32, first: usize, cursor: usize): usize {
-  const positions = i16x8.add(v128.load8x8_u((<usize>byte) << 3, BIT_POSITIONS), i16x8.splat(<i16>first));
-  v128.store(cursor, i32x4.extend_low_i16x8_u(positions));
-  v128.store(cursor, i32x4.extend_high_i16x8_u(positions), 16);
+  const places = v128.load8x8_u((<usize>byte) << 3, BIT_POSITIONS);
+  const firsts = i32x4.splat(<i32>first);
+  v128.store(cursor, i32x4.add(i32x4.extend_low_i16x8_u(places), firsts));
+  v128.store(cursor, i32x4.add(i32x4.extend_high_i16x8_u(places), firsts), 16);
   return cursor + ((<usize>popcnt<u32>(byte)) << 2);
 }
 

@@ -15,7 +15,9 @@ const MAY_IMPORT = {
   jdbc: ['types', 'parser', 'index.ts'],
   kysely: ['types', 'parser', 'index.ts'],
   q: ['types', 'parser', 'platform', 'storage', 'formats', 'index.ts'],
-  cli: ['types', 'parser', 'advisor', 'q', 'index.ts'],
+  server: ['types', 'parser', 'platform', 'storage', 'planner', 'driver'],
+  shard: ['types', 'parser', 'platform', 'storage', 'planner', 'driver', 'server', 'index.ts'],
+  cli: ['types', 'parser', 'advisor', 'q', 'server', 'shard', 'index.ts'],
 };
 
 export default {
@@ -31,14 +33,14 @@ export default {
     {
       name: 'node-only-behind-the-platform',
       severity: 'error',
-      from: { pathNot: '^src/(platform/node|cli/)' },
+      from: { pathNot: '^src/(platform/node|cli/|server/|shard/)' },
       to: { dependencyTypes: ['core'] },
     },
     {
       name: 'browsers-reach-no-node',
       severity: 'error',
-      from: { pathNot: '^src/(platform/(node|host|worker-host)|advisor/|cli/)' },
-      to: { path: '^src/(platform/node|advisor/|cli/)' },
+      from: { pathNot: '^src/(platform/(node|host|worker-host)|advisor/|cli/|server/|shard/)' },
+      to: { path: '^src/(platform/node|advisor/|cli/|server/|shard/)' },
     },
   ],
   options: {

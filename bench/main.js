@@ -11,6 +11,7 @@ import { runEstimates } from './pairs/estimates.js';
 import { runPairs } from './pairs/suite.js';
 import { runPTree } from './ptree.js';
 import { runQ } from './q.js';
+import { runShards } from './shards.js';
 import { runSize } from './size.js';
 import { runStorage, STORAGE_PARTS } from './storage/suite.js';
 import { PARTS, runTemporal } from './temporal/suite.js';
@@ -124,6 +125,15 @@ program
   .option('--runs <count>', 'timed runs of each task', positive, 5)
   .action(async (options) => {
     if (!(await runDriver(options))) process.exitCode = 1;
+  });
+
+program
+  .command('shards')
+  .description('PostgreSQL over one, two and four Pleat shards, beside one Pleat server')
+  .option('--scale <factor>', "of the example's data", positive, 40)
+  .option('--runs <count>', 'timed runs of each query', positive, 5)
+  .action(async (options) => {
+    if (!(await runShards(options))) process.exitCode = 1;
   });
 
 program

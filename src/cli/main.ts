@@ -4,12 +4,15 @@ import { availableParallelism } from 'node:os';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { addAdviseCommand } from './advise-command.js';
+import { wholeNumber } from './arguments.js';
 import { FORMATS } from './formats.js';
 import { interruptibly } from './interrupt.js';
 import { printError, printNote } from './output.js';
 import { addQCommand } from './q-command.js';
 import { readText } from './read-text.js';
 import { runRepl } from './repl.js';
+import { addServeCommand } from './serve-command.js';
+import { addShardCommand } from './shard-command.js';
 import { runScript } from './shell/run-script.js';
 import { Shell, type ShellOptions } from './shell/shell.js';
 import { runTestFiles } from './sqllogictest/run-files.js';
@@ -46,11 +49,6 @@ function addSetting(text: string, before: readonly string[] = []): string[] {
   return [...before, `SET ${name} = '${value}'`];
 }
 
-function parseJobs(text: string): number {
-  if (!/^[1-9]\d{0,2}$/.test(text)) throw new InvalidArgumentError('It must be a whole number from 1 to 999.');
-  return Number(text);
-}
-
 const program = new Command('pleat')
   .description('An embedded analytic SQL engine. Without -c or -f, it reads SQL from the terminal or standard input.')
   .version(manifest.version)
@@ -71,7 +69,7 @@ program
   .description('run sqllogictest files, each on a new database')
   .argument('<paths...>', 'files (also .gz), or folders to search for .test and .slt files')
   .option('--set <name=value>', 'a setting for every file; may be repeated', addSetting)
-  .option('-j, --jobs <count>', 'how many files to run at once', parseJobs, availableParallelism())
+  .option('-j, --jobs <count>', 'how many files to run at once', wholeNumber(1, 999), availableParallelism())
   .option('--complete', 'rewrite the expected results to those that Pleat gives')
   .action(
     async (
@@ -84,6 +82,8 @@ program
 
 addAdviseCommand(program);
 addQCommand(program);
+addServeCommand(program);
+addShardCommand(program);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,5 +1,5 @@
 // The options of one call, checked and turned into what a statement watches.
-import { PleatError, quoted, SqlState } from '../types/errors.js';
+import { PleatError, quoted, SqlState, unplacedMessage } from '../types/errors.js';
 import { didYouMean } from '../types/names.js';
 import type { Watcher } from '../types/progress.js';
 import type { Result } from './result.js';
@@ -78,7 +78,6 @@ export function rethrow(error: unknown): never {
 
 /** For SQL that the caller did not write. */
 export function rethrowUnplaced(error: unknown): never {
-  const { code, message, line, column } = asPleatError(error);
-  if (line === undefined) rethrow(error);
-  throw new PleatError(code as SqlState, message.slice(0, message.lastIndexOf(` (line ${line}, column ${column})\n`)));
+  const known = asPleatError(error);
+  throw known.line === undefined ? known : new PleatError(known.code as SqlState, unplacedMessage(known));
 }

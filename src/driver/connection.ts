@@ -1,7 +1,8 @@
 import { pacerOf } from '../executor/scheduling/scheduler.js';
 import { WorkerPool } from '../executor/scheduling/worker-pool.js';
 import { startRuntime } from '../kernels/runtime.js';
-import { NO_FILES } from '../platform/files.js';
+import type { SystemRelations } from '../planner/scope.js';
+import { type Files, NO_FILES } from '../platform/files.js';
 import type { Platform } from '../platform/platform.js';
 import { useTemporaryFiles } from '../storage/temporary-file.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
@@ -70,6 +71,12 @@ export class Connection extends Queryable implements AsyncDisposable {
   protected get session(): Session {
     if (!this.#session) throw closedConnection();
     return this.#session;
+  }
+
+  /** @internal Another connection to this database, even one in memory. It must be closed before this one. */
+  sibling(files: Files, systemRelation?: SystemRelations): Connection {
+    const { database } = this.session;
+    return new Connection(this.session.sibling(files, systemRelation), { database, release: () => Promise.resolve() });
   }
 
   /** Makes a function callable from this connection's SQL. It is not called for a NULL argument, and the result is then NULL. */

@@ -1,5 +1,6 @@
 // What a connection and a transaction both offer.
 import type { Statement } from '../parser/ast.js';
+import type { Environment } from '../planner/scope.js';
 import type { Files } from '../platform/files.js';
 import { PleatError, SqlState } from '../types/errors.js';
 import type { Watcher } from '../types/progress.js';
@@ -66,6 +67,21 @@ export abstract class Queryable {
     return this.session.files;
   }
 
+  /** @internal The one statement of a text, from the same cache as its runs. */
+  parse(sql: string): Statement {
+    return onlyStatement(parsed(this.session, sql));
+  }
+
+  /** @internal The columns that a statement would give. */
+  describe(statement: Statement, parameters: ParameterSet): Promise<readonly ResultColumn[]> {
+    return this.#inTurn(undefined, (session) => session.describe(statement, parameters).catch(rethrow));
+  }
+
+  /** @internal */
+  inspect<T>(attempt: (environment: Environment) => T): Promise<T> {
+    return this.#inTurn(undefined, (session) => session.inspect(attempt).catch(rethrow));
+  }
+
   /** Runs statements until one fails. Outside BEGIN, each commits on its own. A syntax error anywhere runs none. */
   async exec(sql: string, options?: ExecOptions): Promise<void> {
     await this.#inTurn(options, async (session, watcher) => {
@@ -111,10 +127,7 @@ export abstract class Queryable {
       query: (parameters, options) => this.#query(() => statements, parameters, options),
       stream: (parameters, options) =>
         this.#stream(() => statement, new ParameterSet(parameters ?? undefined), options),
-      describe: async (given) => {
-        const parameters = new ParameterSet(given ?? undefined);
-        return this.#inTurn(undefined, (session) => session.describe(statement, parameters).catch(rethrow));
-      },
+      describe: async (given) => this.describe(statement, new ParameterSet(given ?? undefined)),
     };
   }
 

@@ -4,8 +4,10 @@ import type { WorkerPool } from '../executor/scheduling/worker-pool.js';
 import type { PiecewiseFile } from '../formats/decoded-rows.js';
 import { residentsOf } from '../gpu/residents.js';
 import { Arena } from '../kernels/arena.js';
+import { lacksAddresses } from '../kernels/runtime.js';
 import type * as ast from '../parser/ast.js';
 import { parseOne } from '../parser/parse.js';
+import type { Environment, SystemRelations } from '../planner/scope.js';
 import type { Files } from '../platform/files.js';
 import type { Platform } from '../platform/platform.js';
 import { Pins } from '../storage/buffer-pool.js';
@@ -34,6 +36,7 @@ export interface SessionOptions extends ConversionOptions {
   readonly settings: Settings;
   readonly readOnly: boolean;
   readonly pace: Pace;
+  readonly systemRelation?: SystemRelations;
 }
 
 /** What comes with a statement. */
@@ -90,6 +93,12 @@ export class Session {
     return this.ownSettings;
   }
 
+  /** A new session on the same database, with the options that this one began with. */
+  sibling(files: Files, systemRelation?: SystemRelations): Session {
+    const { database, options } = this;
+    return new Session(database, { ...options, platform: { ...options.platform, ...files }, systemRelation });
+  }
+
   run(statement: ast.Statement, call: Call): Promise<Result> {
     const isWrite = writes(statement);
     if (isWrite === undefined) return this.control(statement, call);
@@ -115,6 +124,11 @@ export class Session {
     if (statement.kind === 'show' || statement.kind === 'show tables')
       return this.run(statement, call).then(({ columns }) => columns);
     return this.read(call, (run) => run.describe(statement));
+  }
+
+  /** Lets a front end plan statements of its own on the connection's snapshot. */
+  inspect<T>(attempt: (environment: Environment) => T): Promise<T> {
+    return this.read({ parameters: new ParameterSet(), watcher: {} }, (run) => run.bind(attempt));
   }
 
   /** With NULL for every parameter, only these faults are sure to be the statement's own. */
@@ -234,17 +248,28 @@ export class Session {
   ): AsyncGenerator<Result, void> {
     const { database, state } = this;
     const snapshot = database.begin();
-    let run: StatementRun | undefined;
+    const { catalog } = state.transaction ?? snapshot;
     try {
       if (statement.kind !== 'query') yield await this.run(statement, call);
-      else {
-        // Rows that have been given out cannot be taken back, so no type may rest on a sample.
-        run = this.startRun(state.transaction?.catalog ?? snapshot.catalog, call, new StatementFiles(true));
+      // Rows that have been given out cannot be taken back, so only a start can be repeated, and no type may rest on a sample.
+      for (let mayRepeat = true; statement.kind === 'query'; mayRepeat = false) {
+        const run = this.startRun(catalog, call, new StatementFiles(true));
         snapshot.catalog = run.catalog;
-        yield* run.stream(statement, rows);
+        let failure: unknown;
+        try {
+          for await (const batch of run.stream(statement, rows)) {
+            mayRepeat = false;
+            yield batch;
+          }
+          return;
+        } catch (error) {
+          failure = error;
+        } finally {
+          run.release();
+        }
+        if (!mayRepeat || !this.makesRoomAfter(failure)) throw failure;
       }
     } finally {
-      run?.release();
       database.end(snapshot);
       onEnd();
     }
@@ -277,27 +302,36 @@ export class Session {
   /** Something else must keep the catalog's blocks meanwhile. */
   private async withRun<T>(catalog: Catalog, call: Call, action: Action<T>): Promise<T> {
     const files = new StatementFiles();
-    for (;;) {
+    for (let hasEvicted = false; ;) {
       const run = this.startRun(catalog, call, files);
+      let failure: unknown;
       try {
         const result = await action(run);
         this.state.temporary = run.catalog;
         return result;
       } catch (error) {
-        if (!files.widens(error)) throw error;
+        failure = error;
       } finally {
         run.release();
       }
+      if (files.widens(failure)) continue;
+      if (hasEvicted || !this.makesRoomAfter(failure)) throw failure;
+      hasEvicted = true;
     }
+  }
+
+  /** Whether a statement that found no addresses may find them now. */
+  private makesRoomAfter(failure: unknown): boolean {
+    return lacksAddresses(failure) && this.database.pool.evictAll();
   }
 
   private startRun(catalog: Catalog, { parameters, watcher }: Call, files: StatementFiles): StatementRun {
     const { database, settings, options, plans } = this;
-    const { platform, workers } = options;
+    const { platform, workers, systemRelation } = options;
     const arena = new Arena(database.budget.address);
     const scheduler = new Scheduler(platform, workers, settings, arena, watcher);
     const resources = { platform, settings, scheduler, arena, pins: new Pins(database.pool), setAside: files.setAside };
-    const repertoire = { plans, functions: this.functions.definitions, conversions: options };
+    const repertoire = { plans, functions: this.functions.definitions, systemRelation, conversions: options };
     return new StatementRun(this.state.temporary.over(catalog), resources, parameters, files, repertoire);
   }
 }

@@ -6,7 +6,7 @@ import type * as ast from '../parser/ast.js';
 import { contains, isCall, isVolatile } from '../planner/expression.js';
 import type { Definition } from '../planner/functions/definition.js';
 import { planReturning, planStatement, type StatementPlan } from '../planner/plan-statement.js';
-import type { Environment } from '../planner/scope.js';
+import type { Environment, SystemRelations } from '../planner/scope.js';
 import { PleatError } from '../types/errors.js';
 import { residentColumns } from './gpu-columns.js';
 import type { Circumstances, PlanCache, ReadyPlan } from './plan-cache.js';
@@ -18,6 +18,7 @@ export interface Repertoire {
   readonly plans: PlanCache;
   /** By their folded names. */
   readonly functions: ReadonlyMap<string, Definition>;
+  readonly systemRelation?: SystemRelations;
 }
 
 export class StatementPlanner {
@@ -106,6 +107,7 @@ export class StatementPlanner {
     };
     return {
       catalog: extra ? catalog.with(extra) : catalog,
+      systemRelation: this.repertoire.systemRelation,
       now: () => transient(BigInt(this.began) * 1000n),
       parameter: (key) => inputs.fix(key, parameters.bind(key)),
       shapedParameter: (key, shape) => inputs.vary(key, parameters.bind(key), shape),

@@ -55,6 +55,8 @@ export function bindNamed(name: ast.Name, scope: Scope, notIndexed?: boolean): N
   const common = chain.find((level) => level.commonTables.has(key))?.commonTables.get(key);
   const other = common?.instantiate() ?? informationSchema(name, binding);
   if (other) return other;
+  const system = binding.environment.catalog.find(key) ? undefined : binding.environment.systemRelation?.(key, binding);
+  if (system) return system;
   const entry = binding.environment.catalog.get(
     name,
     chain.flatMap((level) => [...level.commonTables.values()].map((table) => table.name)),

@@ -77,7 +77,12 @@ export function needsGuard(expr: Expr): boolean {
   );
 }
 
+export function noteNeed(expr: Expr, type: SqlType): void {
+  if (expr.kind === 'literal' && type.kind !== 'null') expr.onNeed?.(type);
+}
+
 export function castTo(expr: Expr, type: SqlType): Expr {
+  noteNeed(expr, type);
   if (isSubtype(expr.type, type)) return expr;
   if (!canCast(expr.type, type))
     throw new PleatError(SqlState.cannotCoerce, `cannot cast ${typeName(expr.type)} to ${typeName(type)}`);

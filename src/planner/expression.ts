@@ -21,6 +21,8 @@ export interface Literal {
   readonly kind: 'literal';
   readonly value: Value;
   readonly type: SqlType;
+  /** On a NULL that stands for a parameter of unknown type: it is told each type that its place needs. */
+  readonly onNeed?: (type: SqlType) => void;
 }
 
 export interface Call {

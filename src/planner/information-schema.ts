@@ -10,7 +10,7 @@ import { definitionsOf } from './catalog-sql.js';
 import { AGGREGATE_FUNCTIONS } from './functions/aggregate-functions.js';
 import { SCALAR_FUNCTIONS } from './functions/scalar-functions.js';
 import { WINDOW_FUNCTIONS } from './functions/window-functions.js';
-import { type Cell, listing } from './listing.js';
+import { type Cell, liveListing } from './listing.js';
 import type { Binding, NamedRelation } from './scope.js';
 
 const PREFIX = 'information_schema.';
@@ -23,7 +23,7 @@ function yesOrNo(truth: boolean): string {
   return truth ? 'YES' : 'NO';
 }
 
-function columnsOf(entry: CatalogEntry, binding: Binding): readonly TableColumn[] {
+export function columnsOfEntry(entry: CatalogEntry, binding: Binding): readonly TableColumn[] {
   if (entry.kind === 'table') return entry.columns;
   const columns = tryView(entry, binding)?.columns ?? [];
   return columns.map(({ type }, i) => ({ name: defined(entry.columns[i]), type, notNull: false }));
@@ -91,7 +91,7 @@ const VIEWS: Readonly<
     `${TABLE} column_name #ordinal_position column_default is_nullable data_type #character_maximum_length #numeric_precision #numeric_scale is_identity`,
     ({ entries }, binding) =>
       entries.flatMap((entry) =>
-        columnsOf(entry, binding).map((column, i) => [...PLACE, entry.name, ...describeColumn(column, i)]),
+        columnsOfEntry(entry, binding).map((column, i) => [...PLACE, entry.name, ...describeColumn(column, i)]),
       ),
   ],
   table_constraints: [
@@ -204,12 +204,5 @@ export function informationSchema({ text, at }: ast.Name, binding: Binding): Nam
       at,
     );
   const [heading, rowsOf] = view;
-  binding.environment.noteTransient?.();
-  // A view over this one is among the things listed, and only its columns matter then.
-  if (binding.listsCatalog) return listing(heading, [], binding);
-  return listing(
-    heading,
-    rowsOf(binding.environment.catalog, { ...binding, listsCatalog: true, reads: new Set() }),
-    binding,
-  );
+  return liveListing(heading, (inner) => rowsOf(inner.environment.catalog, inner), binding);
 }

@@ -14,7 +14,14 @@ import {
   TIMESTAMP,
   typeName,
 } from '../types/sql-type.js';
-import { castTo, convertsImplicitly, decimalTypeOf, isStringLiteral, readNumericStrings } from './coercion.js';
+import {
+  castTo,
+  convertsImplicitly,
+  decimalTypeOf,
+  isStringLiteral,
+  noteNeed,
+  readNumericStrings,
+} from './coercion.js';
 import { call, type Expr, literal } from './expression.js';
 
 export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%';
@@ -83,8 +90,11 @@ function noSuchOperator(operator: string, operands: readonly Expr[]): PleatError
 
 export function arithmetic(operator: ArithmeticOperator, givenLeft: Expr, givenRight: Expr): Expr {
   const [left = givenLeft, right = givenRight] = readNumericStrings([givenLeft, givenRight]);
-  if (convertsToNumber(left) && convertsToNumber(right))
+  if (convertsToNumber(left) && convertsToNumber(right)) {
+    noteNeed(left, right.type);
+    noteNeed(right, left.type);
     return numericArithmetic(operator, asNumber(left), asNumber(right));
+  }
   const commutes = operator === '+' || operator === '*';
   const temporal =
     temporalArithmetic(operator, left, right) ?? (commutes ? temporalArithmetic(operator, right, left) : undefined);
@@ -97,6 +107,8 @@ export function convertsToNumber({ type }: Expr): boolean {
 }
 
 export function asNumber(expr: Expr): Expr {
+  // A parameter here could be any number.
+  noteNeed(expr, types.decimal(types.MAX_PRECISION, 0));
   return expr.type.kind === 'null' ? castTo(expr, types.INTEGER) : expr;
 }
 

@@ -12,7 +12,6 @@ import { type Measure, Measures, type WindowMeasure } from './measure.js';
 import type { Join, Relation } from './plan.js';
 import type { Timeline } from './temporal/timeline.js';
 
-/** What the planner needs from the connection. */
 /** A column of which the GPU holds some segments. */
 export interface ResidentColumn {
   readonly table: string;
@@ -26,8 +25,13 @@ export interface ResidentColumn {
 /** What becomes of a parameter's literal: another literal, or a call with one as its last argument. */
 export type Shape = (given: Literal) => Expr;
 
+/** Relations that a front end offers where the catalog has none of that name. */
+export type SystemRelations = (foldedName: string, binding: Binding) => NamedRelation | undefined;
+
+/** What the planner needs from the connection. */
 export interface Environment {
   readonly catalog: Catalog;
+  readonly systemRelation?: SystemRelations;
   parameter(key: number | string): Literal;
   /** `shape(parameter(key))`, in which a placeholder may stand for the literal, so that the plan suits other values too. */
   shapedParameter?(key: number | string, shape: Shape): Expr;

@@ -97,6 +97,12 @@ function openFile(path: string): Promise<InputFile> {
   });
 }
 
+/** Reads a plain file that stays open. */
+export async function readOpenFile(path: string, handle: FileHandle): Promise<InputFile> {
+  const [{ size }, readSome] = [await handle.stat(), plainReader(handle)];
+  return { estimatedBytes: size, read: (target) => fill(path, target, readSome), close: () => Promise.resolve() };
+}
+
 function openSeekable(path: string): Promise<SeekableFile> {
   return opening(path, (handle, size, close) => ({
     size,

@@ -1,6 +1,8 @@
 /** The SQLSTATEs that Pleat raises, under PostgreSQL's names for them. */
 export const SqlState = {
   connectionDoesNotExist: '08003',
+  connectionFailure: '08006',
+  protocolViolation: '08P01',
   featureNotSupported: '0A000',
   cardinalityViolation: '21000',
   dataException: '22000',
@@ -16,6 +18,7 @@ export const SqlState = {
   invalidParameterValue: '22023',
   invalidEscapeSequence: '22025',
   invalidTextRepresentation: '22P02',
+  invalidBinaryRepresentation: '22P03',
   badCopyFileFormat: '22P04',
   notNullViolation: '23502',
   foreignKeyViolation: '23503',
@@ -24,10 +27,17 @@ export const SqlState = {
   activeTransaction: '25001',
   readOnlyTransaction: '25006',
   noActiveTransaction: '25P01',
+  inFailedTransaction: '25P02',
+  idleInTransaction: '25P03',
+  invalidStatementName: '26000',
+  invalidAuthorization: '28000',
+  invalidPassword: '28P01',
   invalidTransactionTermination: '2D000',
   dependentObjectsStillExist: '2BP01',
+  invalidCursorName: '34000',
   externalRoutineException: '38000',
   invalidSavepoint: '3B001',
+  invalidCatalogName: '3D000',
   serializationFailure: '40001',
   insufficientPrivilege: '42501',
   syntaxError: '42601',
@@ -47,6 +57,8 @@ export const SqlState = {
   generatedAlways: '428C9',
   undefinedTable: '42P01',
   undefinedParameter: '42P02',
+  duplicateCursor: '42P03',
+  duplicatePreparedStatement: '42P05',
   duplicateTable: '42P07',
   invalidColumnReference: '42P10',
   invalidTableDefinition: '42P16',
@@ -54,12 +66,14 @@ export const SqlState = {
   windowingError: '42P20',
   diskFull: '53100',
   outOfMemory: '53200',
+  tooManyConnections: '53300',
   programLimitExceeded: '54000',
   statementTooComplex: '54001',
   objectNotInPrerequisiteState: '55000',
   objectInUse: '55006',
   lockNotAvailable: '55P03',
   queryCanceled: '57014',
+  adminShutdown: '57P01',
   systemError: '58000',
   ioError: '58030',
   undefinedFile: '58P01',
@@ -115,6 +129,11 @@ export function blaming<T>(position: Position, action: () => T): T {
     if (!(error instanceof PleatError) || error.line !== undefined) throw error;
     throw new PleatError(error.code as SqlState, error.message, position);
   }
+}
+
+/** The message without its place and its excerpt. */
+export function unplacedMessage({ message, line, column }: PleatError): string {
+  return line === undefined ? message : message.slice(0, message.lastIndexOf(` (line ${line}, column ${column})\n`));
 }
 
 export function unsupported(what: string, position?: Position): PleatError {

@@ -10,7 +10,7 @@ import { skipFor } from './shared-data.js';
 
 const DEBIAN_HOME = '/usr/lib/postgresql';
 
-function programFolder() {
+export function programFolder() {
   const versions = existsSync(DEBIAN_HOME) ? readdirSync(DEBIAN_HOME).sort((a, b) => b - a) : [];
   const folders = [...versions.map((version) => join(DEBIAN_HOME, version, 'bin')), ...process.env.PATH.split(':')];
   return folders.find((folder) =>
@@ -18,7 +18,7 @@ function programFolder() {
   );
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address();
@@ -63,9 +63,11 @@ export async function startPostgres(context) {
   const settings =
     "-c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off -c shared_preload_libraries=pg_stat_statements";
   await run('pg_ctl', ['start', '--wait', '--log=server.log', `--options=${settings}`]);
+  const plainly = ['--no-psqlrc', '--quiet', '--no-align', '--tuples-only', '--set=ON_ERROR_STOP=1'];
   return {
+    address: { host: env.PGHOST, port, user: env.PGUSER, database: env.PGDATABASE },
     /** Gives what the script prints: rows without headings, and their values between bars. */
-    psql: (sql) => run('psql', ['--no-psqlrc', '--quiet', '--no-align', '--tuples-only', '--set=ON_ERROR_STOP=1'], sql),
+    psql: (sql, ...flags) => run('psql', [...plainly, ...flags], sql),
     dumpSchema: () => run('pg_dump', ['--schema-only']),
   };
 }

@@ -1,24 +1,25 @@
 // A field has a dictionary if a foreign key ties it alone to the `idx` of a table of labels.
+import type { Result } from '../index.js';
 import { quoteName, quoteString } from '../parser/quote.js';
-import { type Field, isInteger, isText } from './field-types.js';
-import type { Query, Table } from './table.js';
+import { type Field, isInteger, isText, type Link } from './field-types.js';
+
+export type Query = (sql: string) => Promise<Result>;
 
 const LINKS = `SELECT table_name, min(column_name), min(referenced_table_name), constraint_name
   FROM information_schema.foreign_keys GROUP BY table_name, constraint_name
   HAVING count(*) = 1 AND lower(min(referenced_column_name)) = 'idx'`;
 
-export interface Link {
-  readonly table: string;
-  readonly field: string;
-  readonly dictionary: string;
-  readonly constraint: string;
+/** What is needed of a table. */
+interface Fields {
+  readonly name: string;
+  find(name: string): Field | undefined;
 }
 
-export function isDictionary(owner: Table): boolean {
+export function isDictionary(owner: Fields): boolean {
   return isInteger(owner.find('idx')?.type ?? '') && isText(owner.find('txt')?.type ?? '');
 }
 
-export async function linksAmong(query: Query, tables: readonly Table[]): Promise<Link[]> {
+export async function linksAmong(query: Query, tables: readonly Fields[]): Promise<Link[]> {
   const dictionaries = new Set(tables.filter(isDictionary).map(({ name }) => name));
   if (dictionaries.size === 0) return [];
   return ((await query(LINKS)).arrays() as [string, string, string, string][])

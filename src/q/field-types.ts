@@ -2,8 +2,15 @@
 import type { JsValue } from '../index.js';
 import { quoted } from '../types/errors.js';
 import { shortestReal } from '../types/format-value.js';
-import type { Link } from './dictionaries.js';
 import { invalid, wrongType } from './errors.js';
+
+/** A foreign key from a field to its dictionary. */
+export interface Link {
+  readonly table: string;
+  readonly field: string;
+  readonly dictionary: string;
+  readonly constraint: string;
+}
 
 export interface Field {
   readonly name: string;

@@ -4,8 +4,8 @@ import type { JsValue, Result } from '../index.js';
 import { quoteName } from '../parser/quote.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';
-import { inheritDictionary, type Link } from './dictionaries.js';
-import { cast, type Field } from './field-types.js';
+import { inheritDictionary, type Query } from './dictionaries.js';
+import { cast, type Field, type Link } from './field-types.js';
 
 /** In the expressions of `select` and `derive`: the row's position, from 0. No user's name starts like this one. */
 export const POSITION = '"\0position"';
@@ -13,8 +13,6 @@ export const POSITION = '"\0position"';
 export const IN_ROW_ORDER = `ORDER BY ${POSITION}`;
 /** SQL has no table without columns, so this one holds the rows of a table without fields. */
 export const PLACEHOLDER = '_q_rows';
-
-export type Query = (sql: string) => Promise<Result>;
 
 export function isPrimed(name: string): boolean {
   return name.endsWith("'");

@@ -6,10 +6,9 @@ import { quoteName, quoteString } from '../parser/quote.js';
 import type { ObjectIds } from './catalog/objects.js';
 import { systemRelations } from './catalog/relations.js';
 import { ClientSettings, isClientSetting } from './client-settings.js';
-import type { Prepared } from './commands/prepare.js';
+import type { Prepared } from './commands/action.js';
 import { Spool } from './copy/spool.js';
 import { Kept, MOST_PORTALS, MOST_STATEMENTS } from './limits.js';
-import type { Portal } from './portal.js';
 import { TransactionBlock } from './transaction-block.js';
 import type { Channel } from './wire/channel.js';
 
@@ -23,7 +22,17 @@ export interface ClientOptions {
 /** Every client would feel these. */
 const SHARED_SETTINGS = ['memory_limit', 'spill', 'gpu_memory_limit'];
 
-export class Client {
+/** What a client needs of a portal, in order to end it in time. */
+export interface OpenPortal {
+  readonly bytes: number;
+  /** Whether it lasts beyond a transaction that ends so. */
+  outlives(isCommitted: boolean): boolean;
+  /** The same, once the transaction has ended. */
+  survive(isCommitted: boolean): boolean;
+  close(): Promise<void>;
+}
+
+export class Client<Portal extends OpenPortal = OpenPortal> {
   readonly settings = new ClientSettings();
   readonly block = new TransactionBlock(() => this.settings.get('default_transaction_read_only') === 'on');
   readonly statements = new Kept<Prepared>('prepared statements', MOST_STATEMENTS);

@@ -3,7 +3,8 @@ import { defined, PleatError, quoted, SqlState, unsupported } from '../types/err
 import { cancelled } from '../types/progress.js';
 import type { Client } from './client.js';
 import { noSuchStatement } from './commands/control.js';
-import { actionOf, checkAllowed, nullOf, prepare, type Prepared } from './commands/prepare.js';
+import { actionOf, checkAllowed, nullOf, prepare } from './commands/prepare.js';
+import type { Prepared } from './commands/action.js';
 import { readCommands } from './commands/read-command.js';
 import { LARGEST_MESSAGE } from './limits.js';
 import { Portal, portalNamed, UNBOUND } from './portal.js';
@@ -37,7 +38,7 @@ export class Conversation {
   private isSkipping = false;
 
   constructor(
-    private readonly client: Client,
+    private readonly client: Client<Portal>,
     private readonly channel: Channel,
   ) {}
 

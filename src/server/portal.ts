@@ -1,9 +1,10 @@
 // A prepared statement with values for its parameters, from its first row to its last.
 import type { Parameter } from '../driver/parameters.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
-import type { Client } from './client.js';
+import type { Client, OpenPortal } from './client.js';
 import { control } from './commands/control.js';
-import { checkAllowed, type Prepared } from './commands/prepare.js';
+import type { Prepared } from './commands/action.js';
+import { checkAllowed } from './commands/prepare.js';
 import type { SqlStatement } from './commands/sql-statement.js';
 import { copyIn } from './copy/copy-in.js';
 import { copyOut } from './copy/copy-out.js';
@@ -20,7 +21,7 @@ export interface Binding {
 
 export const UNBOUND: Binding = { values: [], formats: [], bytes: 0 };
 
-export function portalNamed({ portals }: Client, name: string): Portal {
+export function portalNamed({ portals }: Client<Portal>, name: string): Portal {
   const portal = portals.find(name);
   if (portal) return portal;
   throw new PleatError(SqlState.invalidCursorName, `there is no cursor or portal ${quoted(name)}`);
@@ -30,7 +31,7 @@ function signatureOf(fields: readonly Field[]): string {
   return fields.map(({ type }) => wireTypeOf(type).oid).join();
 }
 
-export class Portal {
+export class Portal implements OpenPortal {
   readonly bytes: number;
   /** WITH HOLD: it outlives its transaction if that commits, and any later one. */
   private hold: 'none' | 'asked' | 'kept' = 'none';
@@ -40,7 +41,7 @@ export class Portal {
   private fetched = 0;
 
   constructor(
-    private readonly client: Client,
+    private readonly client: Client<Portal>,
     private readonly prepared: Prepared,
     readonly binding: Binding,
   ) {
@@ -57,7 +58,6 @@ export class Portal {
     return this.hold === 'kept' || (this.hold === 'asked' && isCommitted);
   }
 
-  /** For the end of a transaction. Tells whether it is still wanted. */
   survive(isCommitted: boolean): boolean {
     if (this.outlives(isCommitted)) this.hold = 'kept';
     return this.hold === 'kept';

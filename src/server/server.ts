@@ -9,6 +9,7 @@ import { ObjectIds } from './catalog/objects.js';
 import { Client } from './client.js';
 import { Conversation } from './conversation.js';
 import { type Gate, logIn } from './login.js';
+import type { Portal } from './portal.js';
 import { Channel } from './wire/channel.js';
 import { FatalError } from './wire/faults.js';
 
@@ -101,7 +102,7 @@ export class Server {
         `the server has its limit of ${options.maxConnections} clients`,
       );
     const [process, secret] = [(this.lastProcess = (this.lastProcess % 0x7fffffff) + 1), randomInt(2 ** 32) | 0];
-    const client = new Client(this.db, channel, { ...options, ids: this.ids, process });
+    const client = new Client<Portal>(this.db, channel, { ...options, ids: this.ids, process });
     clients.set(process, { secret, client });
     try {
       await client.configure(arrival.settings);

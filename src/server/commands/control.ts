@@ -1,8 +1,7 @@
 // The commands that change only a client's own state.
 import { PleatError, quoted, SqlState } from '../../types/errors.js';
-import type { Client } from '../client.js';
-import type { Portal } from '../portal.js';
-import type { Action } from './prepare.js';
+import type { Client, OpenPortal } from '../client.js';
+import type { Action } from './action.js';
 
 type Control = Exclude<Action, { kind: 'sql' | 'declare' | 'fetch' | 'move' | 'copy in' | 'copy out' }>;
 
@@ -11,7 +10,7 @@ export function noSuchStatement(name: string): PleatError {
 }
 
 /** Gives the command's tag. */
-export async function control(action: Control, client: Client, current: Portal): Promise<string> {
+export async function control(action: Control, client: Client, current: OpenPortal): Promise<string> {
   const { block, statements, portals } = client;
   switch (action.kind) {
     case 'empty':

@@ -7,28 +7,15 @@ import type { Client } from '../client.js';
 import { fill, stringToken } from '../dialect/templates.js';
 import { type Item, tokenize } from '../dialect/tokens.js';
 import { decodeParameter, type ParameterType, parameterType } from '../values/decode.js';
-import { type Field, wireTypeOf } from '../values/wire-types.js';
+import { wireTypeOf } from '../values/wire-types.js';
 import { quoteName } from '../../parser/quote.js';
+import type { Action, Prepared } from './action.js';
 import type { Command } from './read-command.js';
 import { SqlStatement } from './sql-statement.js';
 
 /** The protocol counts them in 16 bits. */
 const MOST_PARAMETERS = 65_535;
 const UNSPECIFIED: readonly number[] = [0, 705];
-
-type WithoutItems<T> = T extends { items: unknown }
-  ? Omit<T, 'items'> & { readonly sql: SqlStatement; readonly tag?: string }
-  : T;
-
-export type Action = WithoutItems<Exclude<Command, { kind: 'show' }>>;
-
-export interface Prepared {
-  readonly action: Action;
-  readonly parameters: readonly ParameterType[];
-  readonly bytes: number;
-  /** The columns that the client has been told of, and may rely on from then on. */
-  promised?: readonly Field[];
-}
 
 function showing(name: string): Item[] {
   const quotedName = tokenize(quoteName(name || ' '));

@@ -2,7 +2,7 @@
 import { PleatError, quoted, SqlState } from '../../types/errors.js';
 import { cancelled } from '../../types/progress.js';
 import type { Client } from '../client.js';
-import type { Action } from '../commands/prepare.js';
+import type { Action } from '../commands/action.js';
 import { SqlStatement } from '../commands/sql-statement.js';
 import { tokenize } from '../dialect/tokens.js';
 import { LARGEST_MESSAGE } from '../limits.js';

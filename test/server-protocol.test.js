@@ -230,3 +230,23 @@ test('a COPY that fails stores nothing, and the connection goes on', async () =>
   expect(await wire.copyIn('COPY t (v, k) FROM STDIN CSV', '"",1\r\n,2')).toEqual(['C COPY 2', 'Z I']);
   expect(await wire.ask(query('SELECT k, v IS NULL FROM t'))).toEqual(['T', 'D 1|f', 'D 2|t', 'C SELECT 2', 'Z I']);
 });
+
+test.each(['\n', '\r\n', '\r'])(
+  'COPY reads lines that end in %j, with a byte-order mark and blank lines',
+  async (end) => {
+    const wire = await Wire.logIn((await startServer()).address);
+    await wire.ask(query('CREATE TABLE t (k INTEGER, v TEXT)'));
+    for (const format of ["(DELIMITER ',')", 'CSV'])
+      expect(await wire.copyIn(`COPY t FROM STDIN ${format}`, ['\ufeff1,a', '', '2,b', ' ', ''].join(end), 1)).toEqual([
+        'C COPY 2',
+        'Z I',
+      ]);
+    expect(await wire.ask(query('SELECT DISTINCT * FROM t ORDER BY k'))).toEqual([
+      'T',
+      'D 1|a',
+      'D 2|b',
+      'C SELECT 2',
+      'Z I',
+    ]);
+  },
+);

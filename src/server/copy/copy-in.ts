@@ -54,6 +54,9 @@ export async function copyIn(
   const addLines = (found: Iterable<Fields>): void => {
     for (const row of found) {
       rows++;
+      const isBlankLine =
+        row.length === 1 && fields.length > 1 && format.kind !== 'binary' && (row[0] ?? format.nullText).trim() === '';
+      if (isBlankLine) continue;
       if (row.length !== fields.length)
         throw badData(`row ${rows} has ${row.length} fields for ${fields.length} columns`);
       lines += `${row.map((field, i) => (field === null ? '' : `"${spellers[i]?.(field) ?? ''}"`)).join()}\n`;

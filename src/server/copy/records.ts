@@ -17,11 +17,18 @@ interface Found {
 /** Undefined if the row is not whole yet. */
 type Reader = (data: string, start: number) => Found | undefined;
 
-const END_MARK = /\\\.\r?\n/y;
+const END_MARK = /\\\.[\r\n]/y;
+const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const SIGNATURE_BYTES = 11;
 
 export function badData(message: string): PleatError {
   return new PleatError(SqlState.badCopyFileFormat, message);
+}
+
+/** The row whose line ends at `at`, with LF, CRLF or CR. */
+function lineUpTo(data: string, at: number, fields: Fields): Found | undefined {
+  if (data[at] === '\r' && at + 1 === data.length) return undefined;
+  return { fields, end: at + (data.startsWith('\r\n', at) ? 2 : 1) };
 }
 
 function textReader(delimiter: string, nullText: string): Reader {
@@ -29,20 +36,19 @@ function textReader(delimiter: string, nullText: string): Reader {
     field === nullText
       ? null
       : field.replace(/\\([0-7]{1,3}|x[\da-fA-F]{1,2}|.)/gs, (_, code: string) => escapedByte(code));
-  const marks = anyOf(`${delimiter}\\\n`, 'g');
+  const marks = anyOf(`${delimiter}\\\r\n`, 'g');
   return (data, start) => {
     const fields: Fields = [];
     let [from, isPlain] = [(marks.lastIndex = start), true];
     while (marks.test(data)) {
       const end = marks.lastIndex - 1;
-      const isLineEnd = data[end] === '\n';
       if (data[end] === '\\') {
         [isPlain, marks.lastIndex] = [false, end + 2];
         continue;
       }
-      const field = data.slice(from, isLineEnd && end > from && data[end - 1] === '\r' ? end - 1 : end);
+      const field = data.slice(from, end);
       fields.push(isPlain && field !== nullText ? field : unescaped(field));
-      if (isLineEnd) return { fields, end: end + 1 };
+      if (data[end] !== delimiter) return lineUpTo(data, end, fields);
       [from, isPlain] = [end + 1, true];
     }
     return undefined;
@@ -51,7 +57,7 @@ function textReader(delimiter: string, nullText: string): Reader {
 
 /** As in PostgreSQL, quotes may begin anywhere in a field, and a field that has any is never NULL. */
 function csvReader({ delimiter, quote, escape }: CopyFormat, nullText: string): Reader {
-  const [outside, inside] = [anyOf(`${delimiter}${quote}\n`, 'g'), anyOf(quote + escape, 'g')];
+  const [outside, inside] = [anyOf(`${delimiter}${quote}\r\n`, 'g'), anyOf(quote + escape, 'g')];
   return (data, start) => {
     const fields: Fields = [];
     let [from, field, isQuoted, hadQuotes] = [start, '', false, false];
@@ -61,14 +67,14 @@ function csvReader({ delimiter, quote, escape }: CopyFormat, nullText: string): 
       if (!marks.test(data)) return undefined;
       const at = marks.lastIndex - 1;
       const [mark, next] = [data.charAt(at), data.charAt(at + 1)];
-      field += data.slice(from, mark === '\n' && at > from && data[at - 1] === '\r' ? at - 1 : at);
+      field += data.slice(from, at);
       from = at + 1;
       if (isQuoted && mark === escape && (next === quote || next === escape)) [field, from] = [field + next, at + 2];
       else if (mark === quote) [isQuoted, hadQuotes] = [!isQuoted, true];
       else if (isQuoted) field += mark;
       else {
         fields.push(field === nullText && !hadQuotes ? null : field);
-        if (mark === '\n') return { fields, end: from };
+        if (mark !== delimiter) return lineUpTo(data, at, fields);
         [field, hadQuotes] = ['', false];
       }
     }
@@ -113,6 +119,7 @@ export class Records {
   /** An unfinished row is read again only when it has doubled, so that a long one takes linear time. */
   private awaited = 0;
   private isOver = false;
+  private hasBegun = false;
 
   constructor(private readonly format: CopyFormat) {
     const nullText = Buffer.from(format.nullText).toString('latin1');
@@ -141,12 +148,13 @@ export class Records {
   }
 
   private *drain(): Generator<Fields> {
-    let start = 0;
+    let start = !this.hasBegun && this.data.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
     for (let found; !this.isOver && (found = (this.readHeader ?? this.read)(this.data, start)); start = found.end) {
       this.isOver = !found.fields;
       if (found.fields && !this.readHeader) yield found.fields;
       this.readHeader = undefined;
     }
+    this.hasBegun ||= start > 0;
     this.data = this.isOver ? '' : this.data.slice(start);
     this.awaited = Math.min(2 * this.data.length, LARGEST_COPIED_ROW + 1);
     if (this.data.length > LARGEST_COPIED_ROW)

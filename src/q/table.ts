@@ -1,6 +1,6 @@
 // A table as one operation, or one compound expression, sees it: its stored fields, and those derived so far. A derived
 // field is an expression until `saveDerived`, so that any number of them run as one pipeline.
-import type { JsValue, Result } from '../index.js';
+import type { JsValue } from '../index.js';
 import { quoteName } from '../parser/quote.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, foldName } from '../types/names.js';

@@ -104,6 +104,9 @@ test('node-postgres binds parameters, and reads each type', async () => {
   expect(await arraysOf(client, 'SELECT date_trunc($1, at)::TEXT FROM t WHERE ok', ['year'])).toEqual([
     ['2001-01-01 00:00:00'],
   ]);
+  expect(await arraysOf(client, 'SELECT $1::timestamptz::text', ['2024-01-01T11:00+02:00'])).toEqual([
+    ['2024-01-01 09:00:00'],
+  ]);
   const { fields } = await client.query(
     'SELECT count(*), 1 + 1, max(i)::TEXT, CASE WHEN true THEN 1 END, 2 AS Two, version() FROM t',
   );

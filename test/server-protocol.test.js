@@ -1,4 +1,5 @@
 // The protocol message by message. Where PostgreSQL is at hand, it is the reference.
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { Random } from '../bench/random.js';
 import { startPostgres } from './support/postgres.js';
@@ -123,6 +124,9 @@ test('transactions, portals and cursors answer as those of PostgreSQL do', async
       'FETCH c',
       'BEGIN; FETCH h; ROLLBACK; FETCH 9 h; CLOSE h',
     ],
+    `BEGIN; SAVEPOINT s; SET application_name = 'gone'; DECLARE h CURSOR WITH HOLD FOR ${ROWS}; ROLLBACK TO s; COMMIT`,
+    ...['SHOW application_name', 'FETCH h', 'TRUNCATE t CONTINUE IDENTITY'],
+    [parse('', 'SELECT $1::timestamptz, $2::timestamp = ANY ($3::date[])'), describe('S', ''), SYNC],
     [
       parse('insert', 'INSERT INTO t VALUES ($1, NULL)'),
       describe('S', 'insert'),
@@ -172,6 +176,9 @@ test("PostgreSQL's spellings mean the same", async (context) => {
     `SELECT k = ANY ('{1,NULL}'::integer[]), k <> ALL (ARRAY[2, 3]), k > ANY (ARRAY[2, 5]), v = ANY ('{"A''c", ab }'), k = ANY ('{}'::int[]) FROM t ORDER BY k`,
     `SELECT n::numeric, -k::numeric, (k + n)::pg_catalog.numeric, '1.23456789'::numeric, CAST(t.n AS numeric), CASE WHEN k = 1 THEN n END::numeric FROM t ORDER BY k`,
     `SELECT sum(n) FILTER (WHERE k > 1)::numeric, pg_catalog.count(*)::int::bpchar, min(v COLLATE "C")::name FROM t`,
+    `SELECT '1.5'::text::numeric = 1.5, 0.1::float8::numeric + 0.2::float8::numeric = 0.3, "position"('abc', 'c'), 1 = ANY ((SELECT 1) LIMIT 1)`,
+    'SELECT count(*) AS pg_rows FROM generate_series(1, abs(1000), 2) g WHERE EXISTS (SELECT 1 FROM pg_class)',
+    'WITH version (a) AS (VALUES (1), (2)) SELECT percentile_cont(0.5::float8) WITHIN GROUP (ORDER BY a) FROM version',
     `SELECT x, u FROM generate_series(1, 2) x, unnest(ARRAY['a', 'b']) u ORDER BY 1, 2`,
     `SELECT attname, format_type(atttypid, atttypmod), attrelid::regclass::text FROM pg_attribute WHERE attrelid = 'public.t'::regclass AND attnum > 0 ORDER BY attnum`,
   ]) {
@@ -194,9 +201,12 @@ test('what the server cannot do is refused by name', async () => {
     [`SELECT 'a' COLLATE "de_DE"`, 'syntax error'],
     [`SELECT ${'('.repeat(100_000)}`, 'nest more than'],
     [`SELECT 1${'::int'.repeat(200_000)}`, 'too large'],
+    [`SELECT 1 = ANY ('{${'1,'.repeat(7e6)}1}'::int[])`, 'tokens'],
+    ['SELECT 1 FROM range(1) FOR UPDATE', 'locking rows'],
     [`SELECT ${'quote_ident('.repeat(40)}'a'${')'.repeat(40)}`, 'too large'],
   ])
     await expect(client.query(sql), sql.slice(0, 50)).rejects.toThrow(words);
+  await expect(client.query('SELECT 1 = ANY ($1)', [Array(250_001).fill(1)])).rejects.toThrow('250000 elements');
 });
 
 test('a statement whose columns have changed type is refused, not misread', async () => {
@@ -214,6 +224,7 @@ test('a COPY that fails stores nothing, and the connection goes on', async () =>
     ['', '1\ta\n2\n', '22P04'],
     ['', '1\ta\nx\tb\n', '22P02'],
     ['', '1\ta\n\tb\n', '22P02'],
+    ['', '1,500\ta\n', '22P02'],
     ['', '1\ta\n1\tb\n', '23505'],
     ['', Buffer.from('1\t\xff\n', 'latin1'), '22021'],
     ['CSV', '1,"open\n', '22P04'],
@@ -250,3 +261,17 @@ test.each(['\n', '\r\n', '\r'])(
     ]);
   },
 );
+
+test('a write with RETURNING is stored exactly if the client is told so', async () => {
+  const wire = await Wire.logIn((await startServer()).address);
+  await wire.ask(query('CREATE TABLE t (k INTEGER, v TEXT)'));
+  await wire.ask(parse('s', 'INSERT INTO t (k) VALUES (1) RETURNING *'), describe('S', 's'), SYNC);
+  await wire.ask(query('ALTER TABLE t ADD more INTEGER; SET statement_timeout = 1500'));
+  expect(await wire.ask(bind('', 's', [], [], [1, 0]), execute(''), SYNC)).toEqual(['2', 'E 0A000', 'Z I']);
+  // The time runs out while the rows wait to be read.
+  wire.send(query("INSERT INTO t (k) FROM range(5000) RETURNING repeat('x', 4000)"));
+  await setTimeout(2000);
+  const [tag] = (await wire.ask()).slice(-2);
+  const [, count] = await wire.ask(query('SELECT count(*) FROM t'));
+  expect(['C INSERT 0 5000, D 5000', 'E 57014, D 0']).toContain(`${tag}, ${count}`);
+});

@@ -160,6 +160,8 @@ test('ranges, odd names, and views of every shape', async (context) => {
     'evens ORDER BY 1',
   ])
     await agree(`SELECT * FROM ${query}`);
+  await coordinator.query(`INSERT INTO "odd ""t" (k) VALUES ('new')`);
+  expect(await arraysOf(coordinator, `SELECT "a'b" FROM "odd ""t" WHERE k = 'new'`)).toEqual([[1]]);
   await expect(coordinator.query('DELETE FROM kinds')).rejects.toThrow('does not allow deletes');
 });
 

@@ -53,6 +53,7 @@ const SETTINGS = new Map(
   [
     ...REPORTED.map((setting) => ({ ...setting, isReported: true })),
     { name: 'statement_timeout', initial: '0', read: milliseconds },
+    ...['lock_timeout', 'idle_in_transaction_session_timeout'].map((name) => ({ name, ...only(/^0$/, '0') })),
     { name: 'server_version_num', initial: '150000' },
     { name: 'max_index_keys', initial: '32' },
     { name: 'max_identifier_length', initial: '63' },
@@ -73,7 +74,7 @@ export class ClientSettings {
   private defaults = new Map([...SETTINGS].map(([key, { initial }]) => [key, initial]));
   private values = new Map(this.defaults);
   /** Those of SET LOCAL. */
-  private readonly local = new Map<string, string>();
+  private local = new Map<string, string>();
   /** As they were before the open transaction first changed one. */
   private before: Map<string, string> | undefined;
   private readonly reported = new Map<string, string>();
@@ -105,6 +106,14 @@ export class ClientSettings {
 
   resetAll(): void {
     for (const key of SETTINGS.keys()) this.set(key, undefined);
+  }
+
+  /** Gives the way back to the present values. */
+  mark(): () => void {
+    const [values, local] = [[...this.values], [...this.local]];
+    return () => {
+      [this.values, this.local] = [new Map(values), new Map(local)];
+    };
   }
 
   endTransaction(isCommitted: boolean): void {

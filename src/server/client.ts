@@ -40,6 +40,7 @@ export class Client<Portal extends OpenPortal = OpenPortal> {
   readonly portals = new Kept<Portal>('portals and cursors', MOST_PORTALS);
   readonly spool = new Spool();
   db: Connection;
+  private savepoints: { readonly name: string; readonly portals: WeakSet<Portal>; restore(): void }[] = [];
   private running: AbortController | undefined;
 
   constructor(
@@ -109,9 +110,28 @@ export class Client<Portal extends OpenPortal = OpenPortal> {
     );
   }
 
+  /** Does for cursors and settings what a statement about a savepoint has done for the data. */
+  async followSavepoint(kind: string, name: string, current: Portal): Promise<void> {
+    const { savepoints, portals } = this;
+    const index = savepoints.findLastIndex((savepoint) => savepoint.name === name);
+    const savepoint = savepoints[index];
+    if (kind === 'savepoint')
+      savepoints.push({
+        name,
+        portals: new WeakSet(portals.entries.map(([, portal]) => portal)),
+        restore: this.settings.mark(),
+      });
+    else if (savepoint) savepoints.length = kind === 'release' ? index : index + 1;
+    if (kind !== 'rollback to') return;
+    this.block.state = 'open';
+    savepoint?.restore();
+    await this.closePortals((portal) => portal !== current && !savepoint?.portals.has(portal));
+  }
+
   /** `current` is the portal that asks for it, which must live to give its answer. */
   async endTransaction(commits: boolean, current?: Portal): Promise<void> {
     let isCommitted = false;
+    this.savepoints = [];
     try {
       await this.closePortals((portal) => portal !== current && !portal.outlives(commits));
       await this.block.end(this.db, commits);

@@ -6,9 +6,10 @@ import { noSuchStatement } from './commands/control.js';
 import { actionOf, checkAllowed, nullOf, prepare } from './commands/prepare.js';
 import type { Prepared } from './commands/action.js';
 import { readCommands } from './commands/read-command.js';
-import { LARGEST_MESSAGE } from './limits.js';
+import { LARGEST_MESSAGE, TOKEN_BYTES } from './limits.js';
 import { Portal, portalNamed, UNBOUND } from './portal.js';
 import { describeRows, isBinary } from './send-rows.js';
+import { checkElements } from './values/arrays.js';
 import { decodeParameter } from './values/decode.js';
 import type { Field } from './values/wire-types.js';
 import type { Body } from './wire/body.js';
@@ -151,8 +152,14 @@ export class Conversation {
     }
     if (name === '') await client.closePortal(name);
     if (client.portals.find(name)) throw new PleatError(SqlState.duplicateCursor, `the portal ${quoted(name)} exists`);
-    const values = parameters.map((type, i) => decodeParameter(raw[i] ?? null, isBinary(given, i), type));
-    client.portals.add(name, new Portal(client, prepared, { values, formats, bytes: body.all.length }));
+    let elements = 0;
+    const values = parameters.map((type, i) => {
+      const value = decodeParameter(raw[i] ?? null, isBinary(given, i), type);
+      if (Array.isArray(value)) checkElements((elements += value.length));
+      return value;
+    });
+    const bytes = body.all.length + elements * TOKEN_BYTES;
+    client.portals.add(name, new Portal(client, prepared, { values, formats, bytes }, name !== ''));
     this.channel.output.begin('2').end();
   }
 

@@ -3,6 +3,11 @@ import { PleatError, SqlState } from '../types/errors.js';
 import { formatSize } from '../types/settings.js';
 
 export const LARGEST_MESSAGE = 16_000_000;
+/** In one message. */
+export const MOST_TOKENS = 1_000_000;
+/** Roughly what a token, or an element of an array, takes in a tree and a plan. */
+export const TOKEN_BYTES = 100;
+export const MOST_ELEMENTS = 250_000;
 /** Before the client has logged in. */
 export const LARGEST_GREETING = 10_000;
 export const LARGEST_COPIED_ROW = 32_000_000;

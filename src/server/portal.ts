@@ -9,8 +9,10 @@ import type { SqlStatement } from './commands/sql-statement.js';
 import { copyIn } from './copy/copy-in.js';
 import { copyOut } from './copy/copy-out.js';
 import { Cursor } from './cursor.js';
+import { TOKEN_BYTES } from './limits.js';
 import { checkFormats, sendRows } from './send-rows.js';
 import { type Field, wireTypeOf } from './values/wire-types.js';
+import { ChangedResult } from './wire/faults.js';
 
 export interface Binding {
   readonly values: readonly Parameter[];
@@ -26,6 +28,8 @@ export function portalNamed({ portals }: Client<Portal>, name: string): Portal {
   if (portal) return portal;
   throw new PleatError(SqlState.invalidCursorName, `there is no cursor or portal ${quoted(name)}`);
 }
+
+const UNSTOPPABLE = new AbortController().signal;
 
 function signatureOf(fields: readonly Field[]): string {
   return fields.map(({ type }) => wireTypeOf(type).oid).join();
@@ -44,8 +48,11 @@ export class Portal implements OpenPortal {
     private readonly client: Client<Portal>,
     private readonly prepared: Prepared,
     readonly binding: Binding,
+    /** Many such can hold their plans at once. */
+    isNamed = false,
   ) {
-    this.bytes = prepared.bytes + binding.bytes;
+    const { action } = prepared;
+    this.bytes = prepared.bytes + binding.bytes + (isNamed && 'sql' in action ? action.sql.tokens * TOKEN_BYTES : 0);
   }
 
   /** A COPY is left out, since its data follows whatever comes next. */
@@ -73,8 +80,10 @@ export class Portal implements OpenPortal {
     const fields = action.sql.writes
       ? await action.sql.describe(this.binding.values)
       : (await (await this.open(action.sql, true)).opening(client.signal)).fields;
-    checkFormats(this.binding.formats, fields);
-    return fields;
+    const { formats } = this.binding;
+    if (formats.length > 1) this.checkPromise(fields);
+    checkFormats(formats, fields);
+    return (this.prepared.promised = fields);
   }
 
   /** Sends up to so many rows. Gives the command's tag, or undefined if more rows may be left. */
@@ -85,7 +94,10 @@ export class Portal implements OpenPortal {
     if (this.hasRun)
       throw new PleatError(SqlState.objectNotInPrerequisiteState, 'the portal has run, and cannot run again');
     if (action.kind === 'sql' && action.sql.givesRows) {
-      const rows = await this.send(await this.open(action.sql, isLast), most);
+      // A write may commit before its first row is sent, and must not fail after that.
+      const { sql } = action;
+      if (sql.writes && !this.cursor) this.checkFields(await sql.describe(this.binding.values));
+      const rows = await this.send(await this.open(sql, isLast), most, !sql.writes || client.block.state !== 'none');
       return rows === most ? undefined : (action.tag ?? action.sql.tagFor(rows));
     }
     if (action.kind === 'fetch') {
@@ -124,21 +136,27 @@ export class Portal implements OpenPortal {
     return (this.cursor ??= new Cursor(sql, this.binding.values));
   }
 
-  private async send(cursor: Cursor, most: number): Promise<number> {
-    const { client, prepared, binding } = this;
-    const { fields } = await cursor.opening(client.signal);
-    if (prepared.promised && signatureOf(prepared.promised) !== signatureOf(fields))
-      // Drivers look for these words, and prepare the statement again.
-      throw new PleatError(SqlState.featureNotSupported, 'cached plan must not change result type');
-    checkFormats(binding.formats, fields);
-    return sendRows(cursor.take(most, client.signal), fields, binding.formats, client.channel);
+  private checkPromise(fields: readonly Field[]): void {
+    const { promised } = this.prepared;
+    if (promised && signatureOf(promised) !== signatureOf(fields)) throw new ChangedResult();
+  }
+
+  private checkFields(fields: readonly Field[]): void {
+    this.checkPromise(fields);
+    checkFormats(this.binding.formats, fields);
+  }
+
+  private async send(cursor: Cursor, most: number, mayStop = true): Promise<number> {
+    const { channel, signal } = this.client;
+    const { fields } = await cursor.opening(signal);
+    this.checkFields(fields);
+    return sendRows(cursor.take(most, mayStop ? signal : UNSTOPPABLE), fields, this.binding.formats, channel);
   }
 
   private async change(sql: SqlStatement, isLast: boolean): Promise<string> {
-    const { block, signal } = this.client;
-    const { rowCount } = await (await this.open(sql, isLast)).opening(signal);
+    const { rowCount } = await (await this.open(sql, isLast)).opening(this.client.signal);
     await this.close();
-    if (sql.kind === 'rollback to') block.state = 'open';
+    if (sql.savepoint !== undefined) await this.client.followSavepoint(sql.kind, sql.savepoint, this);
     return sql.tagFor(rowCount);
   }
 
@@ -149,7 +167,12 @@ export class Portal implements OpenPortal {
       throw new PleatError(SqlState.noActiveTransaction, 'a cursor needs an open transaction, or WITH HOLD');
     if (client.portals.find(name)) throw new PleatError(SqlState.duplicateCursor, `the cursor ${quoted(name)} exists`);
     await sql.describe(binding.values);
-    const portal = new Portal(client, { ...this.prepared, action: { kind: 'sql', sql } }, { ...binding, formats: [] });
+    const portal = new Portal(
+      client,
+      { ...this.prepared, action: { kind: 'sql', sql } },
+      { ...binding, formats: [] },
+      true,
+    );
     portal.hold = isHeld ? 'asked' : 'none';
     client.portals.add(name, portal);
     await portal.open(sql, true);

@@ -3,6 +3,7 @@ import { quoteName, quoteString } from '../parser/quote.js';
 import { OWN_NAME } from '../server/login.js';
 import { type Field, titleOf } from '../server/values/wire-types.js';
 import { foldName } from '../types/names.js';
+import { defaultClause } from './defaults.js';
 import { type Exposed, LABEL } from './plan-shards.js';
 import type { Scheme } from './scheme.js';
 
@@ -23,7 +24,8 @@ function nameOf({ name }: { readonly name: string }): string {
 /** Pleat orders text by code point, and so does "C". */
 function columnsOf(fields: readonly Field[]): string {
   const lines = fields.map(
-    (field) => `  ${nameOf(field)} ${titleOf(field.type)}${field.type.kind === 'text' ? ' COLLATE "C"' : ''}`,
+    (field) =>
+      `  ${nameOf(field)} ${titleOf(field.type)}${field.type.kind === 'text' ? ' COLLATE "C"' : ''}${defaultClause(field) ?? ''}`,
   );
   return `(\n${lines.join(',\n')}\n)`;
 }

@@ -11,6 +11,7 @@ import { plainTable, type Table } from '../storage/table.js';
 import { defined, PleatError, quoted, SqlState } from '../types/errors.js';
 import { didYouMean, distinctNames, foldName } from '../types/names.js';
 import { TEXT, typeName } from '../types/sql-type.js';
+import { defaultClause } from './defaults.js';
 import { type PartialAggregation, partialAggregation } from './partial-aggregates.js';
 import { keyFamily } from './postgres-hash.js';
 import { CrossesShards, SpreadAnalysis } from './spread.js';
@@ -165,7 +166,10 @@ export function planShards(wishes: Wishes, source: Environment): ShardPlan {
   const copied = new Set([...withSources(madeOnce, source.catalog)].map(({ name }) => name));
   const stored = tables.map(({ table: { name, columns }, key }): Exposed => ({
     ...{ name, remoteName: name, fields: columns },
-    ...{ shape: key ? { key } : 'whole', isWritable: !copied.has(name) },
+    ...{
+      shape: key ? { key } : 'whole',
+      isWritable: !copied.has(name) && columns.every((column) => defaultClause(column) !== undefined),
+    },
   }));
   const taken = catalog.entries.map(({ name }) => name);
   const carried = asked.map((view) => {

@@ -12,7 +12,7 @@ import {
   TEXT,
 } from '../../types/sql-type.js';
 import { castTo, convertsImplicitly } from '../coercion.js';
-import { allOf, call, type Expr, literal, not, withValue } from '../expression.js';
+import { allOf, call, type Expr, literal, not, withValue, isCall, operand } from '../expression.js';
 import { asNumber, convertsToNumber } from '../operators.js';
 import { comparable } from '../plan-builder.js';
 import type { AggregateName, Covariance, OrderedAggregateName } from '../primitives.js';
@@ -82,7 +82,7 @@ function correlation(over: OverPairs): Expr {
 
 function quantile(value: Expr, given: Expr, continuous: boolean, aggregate: Aggregator): Expr | undefined {
   if (!convertsImplicitly(given, DOUBLE) || (continuous && !convertsToNumber(value))) return undefined;
-  const fraction = castTo(given, DOUBLE);
+  const fraction = castTo(isCall(given, 'cast') && given.type.kind === 'double' ? operand(given) : given, DOUBLE);
   if (
     fraction.kind !== 'literal' ||
     typeof fraction.value !== 'number' ||

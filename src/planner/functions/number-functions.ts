@@ -3,7 +3,7 @@ import { absolute } from '../../types/decimal.js';
 import { PleatError, SqlState } from '../../types/errors.js';
 import * as types from '../../types/sql-type.js';
 import { BIGINT, BOOLEAN, DOUBLE, INTEGER } from '../../types/sql-type.js';
-import { castTo, compare, convertsImplicitly } from '../coercion.js';
+import { castTo, compare, convertsImplicitly, decimalTypeOf, isStringLiteral, numberLiteral } from '../coercion.js';
 import { call, type Expr, literal, withValue } from '../expression.js';
 import { arithmetic, asNumber, convertsToNumber } from '../operators.js';
 import { comparable } from '../plan-builder.js';
@@ -29,6 +29,12 @@ function rounding(name: 'round' | 'trunc' | 'floor' | 'ceil', usage: string): Fo
 
 function ofNumber(build: (value: Expr) => Expr): Form {
   return generic('number', ([value]) => (convertsToNumber(value) ? build(asNumber(value)) : undefined));
+}
+
+function asExact(value: Expr): Expr {
+  if (isStringLiteral(value)) return asExact(numberLiteral(value.value.trim()));
+  const isKnown = types.isExact(value.type) || value.type.kind === 'null';
+  return castTo(value, isKnown ? decimalTypeOf(value) : types.decimal(types.MAX_PRECISION, 15));
 }
 
 function sign(given: Expr): Expr {
@@ -107,6 +113,11 @@ export const NUMBER_FUNCTIONS = [
     'abs',
     'The absolute value.',
     ofNumber((value) => call('abs', [value], types.isInteger(value.type) ? BIGINT : value.type)),
+  ),
+  define(
+    'to_decimal',
+    'As a DECIMAL: an exact number with all its digits, and any other or text with 15 after the point.',
+    generic('value', ([value]) => asExact(value)),
   ),
   define('sign', '-1, 0 or 1.', ofNumber(sign)),
   define(

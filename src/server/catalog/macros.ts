@@ -75,5 +75,8 @@ export function isBareFunction(name: string): boolean {
 /** Undefined if there is no such system function. */
 export function expand(name: string, args: readonly (readonly Item[])[]): Item[] | undefined {
   const body = name === 'array_upper' ? upperBound(args[0] ?? []) : MACROS.get(name);
-  return body === undefined ? undefined : [parenthesized(fill(body, ...args.map((arg) => [parenthesized(arg)])))];
+  // With arguments, `version` is a table of that name, and its columns.
+  if (body === undefined || (name === 'version' && args.length > 0)) return undefined;
+  const isArrayBound = name === 'array_upper' || name === 'array_length';
+  return [{ ...parenthesized(fill(body, ...args.map((arg) => [parenthesized(arg)]))), isArrayBound }];
 }

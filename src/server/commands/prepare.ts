@@ -49,9 +49,10 @@ export async function prepare(action: Action, oids: readonly number[], sourceByt
   const count = Math.max(oids.length, sql?.parameterCount ?? 0);
   if (count > MOST_PARAMETERS)
     throw new PleatError(SqlState.programLimitExceeded, `a statement may have ${MOST_PARAMETERS} parameters`);
-  const declared = Array.from({ length: count }, (_, i) => oids[i] ?? 0).map((oid) =>
-    UNSPECIFIED.includes(oid) ? undefined : parameterType(oid),
-  );
+  const declared = Array.from({ length: count }, (_, i) => {
+    const oid = UNSPECIFIED.includes(oids[i] ?? 0) ? sql?.oids.get(i + 1) : oids[i];
+    return oid === undefined ? undefined : parameterType(oid);
+  });
   const needed = declared.includes(undefined)
     ? await sql?.neededTypes(declared.map((type) => type && nullOf(type)))
     : [];

@@ -123,6 +123,13 @@ function readCommand(items: readonly Item[], source: string): Command {
     case 'discard':
       words.expect('all');
       return words.end({ kind: 'discard' });
+    case 'truncate': {
+      // These words ask for what Pleat does anyway.
+      const end = items.findIndex((item, i) => is(item, 'continue') && is(items[i + 1], 'identity'));
+      return end > 0 && items.slice(end + 2).every((item) => is(item, 'restrict'))
+        ? { ...sql, items: items.slice(0, end) }
+        : sql;
+    }
     case 'copy':
       return readCopy(items, source) ?? sql;
     case 'prepare':

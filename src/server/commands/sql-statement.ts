@@ -6,6 +6,7 @@ import { writes } from '../../driver/statement-effects.js';
 import type * as ast from '../../parser/ast.js';
 import { type Literal, literal } from '../../planner/expression.js';
 import { PleatError, type SqlState, unplacedMessage } from '../../types/errors.js';
+import { foldName } from '../../types/names.js';
 import { NULL_TYPE, type SqlType } from '../../types/sql-type.js';
 import { columnNameOf } from '../dialect/names.js';
 import { render } from '../dialect/templates.js';
@@ -58,6 +59,11 @@ export class SqlStatement {
   readonly parameterCount: number = 0;
   /** The numbers of the parameters that stand for arrays. */
   readonly lists: ReadonlySet<number>;
+  /** By their numbers, the parameters whose types a cast has named. */
+  readonly oids: ReadonlyMap<number, number>;
+  readonly tokens: number = 0;
+  /** That of SAVEPOINT, RELEASE or ROLLBACK TO, folded. */
+  readonly savepoint: string | undefined;
   private readonly text: string;
   private readonly originOf: (offset: number) => number;
   private readonly names: ReadonlyMap<string, string>;
@@ -70,15 +76,19 @@ export class SqlStatement {
   ) {
     const translation = translate(items);
     ({ text: this.text, originOf: this.originOf } = render(translation.items));
-    this.lists = translation.lists;
+    ({ lists: this.lists, oids: this.oids } = translation);
     const statement = this.parse();
     this.kind = statement.kind;
     this.writes = writes(statement) === true;
     this.givesRows = /^(query|explain|show)/.test(this.kind) || selectedBy(statement).length > 0;
     this.names = namesFor(statement, items);
     this.verb = verbOf(statement, items[0]);
-    for (const { kind, text } of tokensOf(translation.items))
+    if (statement.kind === 'savepoint' || statement.kind === 'release' || statement.kind === 'rollback to')
+      this.savepoint = foldName(statement.name.text);
+    for (const { kind, text } of tokensOf(translation.items)) {
+      this.tokens++;
       if (kind === 'parameter') this.parameterCount = Math.max(this.parameterCount, Number(text.slice(1)));
+    }
   }
 
   get bytes(): number {

@@ -1,6 +1,8 @@
 // COPY FROM STDIN. Every format becomes one strict CSV, which Pleat's own COPY then loads on all threads.
+import { castValue } from '../../types/cast-value.js';
 import { PleatError, quoted, SqlState } from '../../types/errors.js';
 import { cancelled } from '../../types/progress.js';
+import { isNumeric, TEXT } from '../../types/sql-type.js';
 import type { Client } from '../client.js';
 import type { Action } from '../commands/action.js';
 import { SqlStatement } from '../commands/sql-statement.js';
@@ -28,6 +30,8 @@ function spellerFor({ type }: Field, { kind }: CopyFormat): (octets: string) => 
     // Pleat's reader would take it for NULL.
     if (octets.trim() === '')
       throw new PleatError(SqlState.invalidTextRepresentation, `"" is not a valid ${wire.title}`);
+    // And it would take a comma for a separator of thousands.
+    if (isNumeric(type) && /[^\d.+-]/.test(octets)) castValue(Buffer.from(octets, 'latin1').toString(), TEXT, type);
     return inOwnSpelling(octets, wire).replaceAll('"', '""');
   };
 }

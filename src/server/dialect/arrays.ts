@@ -44,7 +44,7 @@ export function isQuery(items: readonly Item[]): boolean {
   const [first] = items;
   return (
     is(first, 'select', 'with', 'values', 'from') ||
-    (first?.kind === '(' && is(items[1], 'union', 'except', 'intersect'))
+    (first?.kind === '(' && is(items[1], 'union', 'except', 'intersect', 'order', 'limit', 'offset'))
   );
 }
 
@@ -64,7 +64,9 @@ export function knownElements(array: readonly Item[]): Group['elements'] {
 }
 
 export function noArrays(): never {
-  throw unsupported('an array anywhere but as the list of ANY, ALL or unnest');
+  throw unsupported(
+    'an array, other than a literal one in ANY, ALL or FROM unnest, or a parameter of = ANY or <> ALL,',
+  );
 }
 
 /** A query for the elements. */
@@ -83,7 +85,8 @@ export function gathered(query: readonly Item[]): Item[] {
 
 /** `generate_series` up to an array's length. */
 export function seriesOver(args: readonly Item[]): Item[] | undefined {
-  const [from = [], to = []] = splitAt(args, ',');
-  if (!beginsWithAny(to, ({ kind }) => kind === 'word')) return undefined;
+  const [from = [], to = [], step] = splitAt(args, ',');
+  const [bound, other] = to;
+  if (step || other || !isGroup(bound) || !bound.isArrayBound) return undefined;
   return fill('SELECT * FROM generate_series($1, 256) AS "#places"("#place") WHERE "#place" <= $2', from, to);
 }

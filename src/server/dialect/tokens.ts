@@ -1,7 +1,8 @@
 // PostgreSQL's SQL as trees of tokens, with a branch for each pair of brackets. A token already has Pleat's spelling.
 import { quoteString } from '../../parser/quote.js';
 import { MAX_DEPTH } from '../../parser/token-grammar.js';
-import { SqlState } from '../../types/errors.js';
+import { PleatError, SqlState } from '../../types/errors.js';
+import { MOST_TOKENS } from '../limits.js';
 import { decodeText } from '../wire/body.js';
 import { errorAt } from '../wire/faults.js';
 
@@ -23,6 +24,8 @@ export interface Group extends Placed {
   readonly items: readonly Item[];
   /** If it stands for an array whose elements are known. */
   readonly elements?: readonly (readonly Item[])[];
+  /** It gives the length or the last place of an array of the catalog. */
+  readonly isArrayBound?: boolean;
   /** An array within that `_pg_expandarray` takes apart, for which the query around must give a row for each element. */
   readonly expands?: readonly Item[];
 }
@@ -116,11 +119,23 @@ class Scanner {
   }
 }
 
+/** A string that may be an array counts for its elements too. */
+export function weightOf({ text }: Token): number {
+  let weight = 1;
+  if (/^'\s*\{/.test(text)) for (let at = 0; (at = text.indexOf(',', at) + 1) > 0;) weight += 2;
+  return weight;
+}
+
 export function tokenize(source: string): Item[] {
   const scanner = new Scanner(source);
   const open: { readonly bracket: Token; readonly outer: Item[] }[] = [];
   let items: Item[] = [];
-  for (let token; (token = scanner.next());) {
+  for (let token, weight = 0; (token = scanner.next());) {
+    if ((weight += weightOf(token)) > MOST_TOKENS)
+      throw new PleatError(
+        SqlState.programLimitExceeded,
+        `the SQL has more than ${MOST_TOKENS} tokens; load data with COPY`,
+      );
     if (is(token, '(', '[')) {
       if (open.push({ bracket: token, outer: items }) > MAX_DEPTH)
         throw errorAt(SqlState.statementTooComplex, `brackets nest more than ${MAX_DEPTH} deep`, source, token.offset);

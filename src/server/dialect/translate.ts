@@ -1,9 +1,10 @@
 // PostgreSQL's spellings in Pleat's SQL. Each rule looks at a few neighbouring tokens, whoever has sent them, and what no rule
 // knows goes to Pleat's parser as it is.
-import { PleatError, SqlState } from '../../types/errors.js';
+import { PleatError, SqlState, unsupported } from '../../types/errors.js';
+import { HEADINGS } from '../catalog/headings.js';
 import { expand, isBareFunction } from '../catalog/macros.js';
 import * as arrays from './arrays.js';
-import { translateCast, typeLength } from './casts.js';
+import { oidLostIn, translateCast, typeLength } from './casts.js';
 import { isName, operandStart, unqualified } from './names.js';
 import { commaList, fill, parenthesized } from './templates.js';
 import { contentOf, type Group, is, isGroup, type Item, splitAt, tokensOf } from './tokens.js';
@@ -23,8 +24,8 @@ const BEFORE_DEFINITIONS = ['.', 'as', 'table', 'view', 'into', 'exists', 'refer
 
 interface Facts {
   readonly readsCatalog: boolean;
-  /** It defines columns, whose types must stay as they are written. */
-  readonly definesColumns: boolean;
+  /** By their numbers, the parameters whose types a cast has named. */
+  readonly oids: Map<number, number>;
   /** The numbers of the parameters that stand for arrays. */
   readonly lists: Set<number>;
   /** How many more tokens may be looked at. */
@@ -89,6 +90,11 @@ class Level {
     if (is(item, '::')) return this.cast(item);
     const operator = item.kind === 'symbol' && PATTERN_OPERATORS.get(item.text);
     if (operator) return fill(operator);
+    if (item.text === '"position"' && this.ahead()?.kind === '(') return fill('strpos');
+    if (is(item, 'for') && is(this.ahead(), 'update', 'share'))
+      throw unsupported(
+        'locking rows by FOR UPDATE, which postgres_fdw needs for a change that it cannot push down whole,',
+      );
     if (item.kind !== 'word' || is(this.out.at(-1), ...BEFORE_DEFINITIONS)) return undefined;
     const next = this.ahead();
     if (item.text === 'collate' && BYTE_ORDERS.includes(contentOf(next) ?? '')) {
@@ -112,7 +118,7 @@ class Level {
         return items[0]?.kind === 'symbol' || is(items.at(-1), 'like', 'ilike') ? fill('$1', items) : undefined;
       case 'cast': {
         const as = items.findLastIndex((item) => is(item, 'as'));
-        return as > 0 ? translateCast(items.slice(0, as), items.slice(as + 1), this.facts.definesColumns) : undefined;
+        return as > 0 ? this.castOf(items.slice(0, as), items.slice(as + 1)) : undefined;
       }
       case 'any':
       case 'some':
@@ -134,9 +140,16 @@ class Level {
     }
   }
 
+  private castOf(operand: readonly Item[], type: readonly Item[]): Item[] | undefined {
+    const [only, other] = arrays.unwrapped(operand);
+    const oid = only?.kind === 'parameter' && !other && oidLostIn(type);
+    if (oid) this.facts.oids.set(Number(only.text.slice(1)), oid);
+    return translateCast(operand, type);
+  }
+
   private cast(colons: Item): readonly Item[] {
     const [start, type] = [this.operandStart, this.take(typeLength(this.items, this.position))];
-    const made = translateCast(this.out.slice(start), type, this.facts.definesColumns);
+    const made = this.castOf(this.out.slice(start), type);
     if (made) this.out.length = start;
     else this.lastCast = { start, last: type.at(-1) ?? colons };
     return made ?? [colons, ...type];
@@ -185,7 +198,7 @@ class Level {
     const { readsCatalog } = this.facts;
     if (name === 'unnest') return arrays.unnest(args, readsCatalog);
     if (name !== 'generate_series') return fill('SELECT NULL::bigint WHERE false');
-    return (readsCatalog ? arrays.seriesOver(args) : undefined) ?? fill('FROM generate_series($1)', args);
+    return arrays.seriesOver(args) ?? fill('FROM generate_series($1)', args);
   }
 }
 
@@ -207,17 +220,22 @@ function check(items: readonly Item[], facts: Facts): void {
 export interface Translation {
   readonly items: readonly Item[];
   readonly lists: ReadonlySet<number>;
+  readonly oids: ReadonlyMap<number, number>;
 }
 
 export function translate(statement: readonly Item[]): Translation {
   let [readsCatalog, length] = [false, 0];
   for (const { kind, text } of tokensOf(statement)) {
-    readsCatalog ||= kind === 'word' && /^(pg_(?!catalog$)|current_schemas$)/.test(text);
+    readsCatalog ||= kind === 'word' && (HEADINGS.has(text) || text === 'current_schemas');
     length += 1 + text.length;
   }
-  const definesColumns = is(statement[0], 'create', 'alter') && !statement.some((item) => is(item, 'select'));
-  const facts = { readsCatalog, definesColumns, lists: new Set<number>(), allowance: MOST_ADDED_TOKENS + 10 * length };
+  const facts = {
+    readsCatalog,
+    oids: new Map<number, number>(),
+    lists: new Set<number>(),
+    allowance: MOST_ADDED_TOKENS + 10 * length,
+  };
   const { items } = translateAll(statement, facts);
   check(items, facts);
-  return { items, lists: facts.lists };
+  return { items, lists: facts.lists, oids: facts.oids };
 }

@@ -13,7 +13,7 @@ import { PleatError, SqlState, unsupported } from '../../types/errors.js';
 import { formatInterval } from '../../types/interval.js';
 import { Body, decodeText } from '../wire/body.js';
 import { FatalError } from '../wire/faults.js';
-import { parseArray } from './arrays.js';
+import { checkElements, parseArray } from './arrays.js';
 import { EPOCH_DAYS } from './encode.js';
 import { decodeNumeric } from './numeric.js';
 import { WIRE_TYPES, type WireType } from './wire-types.js';
@@ -72,7 +72,7 @@ function spellBinaryArray(bytes: Buffer, element: WireType): (string | null)[] {
     const texts = [];
     for (let left = dimensions === 1 ? body.bytes(8).readInt32BE() : 0; left > 0; left--) {
       const value = body.value();
-      texts.push(value && spellBinary(value, element));
+      checkElements(texts.push(value && spellBinary(value, element)));
     }
     body.end();
     return texts;

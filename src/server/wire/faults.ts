@@ -24,3 +24,12 @@ export function errorAt(code: SqlState, message: string, text: string, offset: n
   for (let i = 0; i < offset; i++) if ((text.charCodeAt(i) & 0xfc00) === 0xdc00) pairs++;
   return new PlacedError(code, message, offset - pairs + 1);
 }
+
+/** Drivers know it by these words and by PostgreSQL's routine, and prepare the statement again. */
+export class ChangedResult extends PleatError {
+  readonly routine = 'RevalidateCachedQuery';
+
+  constructor() {
+    super(SqlState.featureNotSupported, 'cached plan must not change result type');
+  }
+}

@@ -1,7 +1,7 @@
 // The server's messages, gathered until they are sent.
 import { asPleatError } from '../../driver/call-options.js';
 import { unplacedMessage } from '../../types/errors.js';
-import { PlacedError } from './faults.js';
+import { ChangedResult, PlacedError } from './faults.js';
 
 const USUAL_BYTES = 16_384;
 /** Up to here, a loop is quicker than a call into the runtime. */
@@ -69,6 +69,7 @@ export class Output {
     if (this.start > 0) this.length = this.start - 1;
     this.begin(severity === 'WARNING' ? 'N' : 'E');
     for (const [letter, text] of Object.entries(fields)) this.letter(letter).string(text);
+    if (known instanceof ChangedResult) this.letter('R').string(known.routine);
     if (known instanceof PlacedError) this.letter('P').string(String(known.position));
     this.letter('\0').end();
   }

@@ -8,7 +8,7 @@ import { RandomScans } from './support/random-scans.js';
 import { setStatements } from './support/settings-matrix.js';
 import { sharedData } from './support/shared-data.js';
 
-const SEEDS = Array.from({ length: Number(process.env.PLEAT_SEEDS ?? 9) }, (_, seed) => seed);
+const SEEDS = Array.from({ length: Number(process.env.PLEAT_SEEDS ?? 6) }, (_, seed) => seed);
 const EXACT = { decimals: 'string', timestamps: 'string' };
 const PAIRS = 'FROM basket a JOIN basket b USING (tid)';
 

@@ -76,6 +76,12 @@ export function rethrow(error: unknown): never {
   throw asPleatError(error);
 }
 
+/** With NULLs for its parameters, only an unknown name is sure to be a statement's own fault. */
+export function rethrowUnlessOfNulls(error: unknown): void {
+  const ownFaults: readonly string[] = [SqlState.undefinedTable, SqlState.undefinedColumn];
+  if (!(error instanceof PleatError) || ownFaults.includes(error.code)) throw error;
+}
+
 /** For SQL that the caller did not write. */
 export function rethrowUnplaced(error: unknown): never {
   const known = asPleatError(error);

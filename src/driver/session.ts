@@ -19,6 +19,7 @@ import { blaming, PleatError, SqlState } from '../types/errors.js';
 import { unlessCancelled, type Watcher } from '../types/progress.js';
 import { type Settings, settingName, showSetting, withSetting } from '../types/settings.js';
 import { addAgain } from './add-again.js';
+import { rethrowUnlessOfNulls } from './call-options.js';
 import type { ConversionOptions } from './js-values.js';
 import { ParameterSet } from './parameters.js';
 import { PlanCache } from './plan-cache.js';
@@ -51,7 +52,6 @@ type Action<T> = (run: StatementRun) => Promise<T>;
 /** Appending leaves little behind, so its garbage waits until there is this much. */
 const MOST_FRESH_BYTES = 256 * 1024;
 const LIST_TABLES = 'SELECT table_name AS name FROM information_schema.tables ORDER BY 1';
-const UNKNOWN_NAMES: readonly string[] = [SqlState.undefinedTable, SqlState.undefinedColumn];
 
 export function closedConnection(): PleatError {
   return new PleatError(SqlState.connectionDoesNotExist, 'the connection is closed');
@@ -131,11 +131,8 @@ export class Session {
     return this.read({ parameters: new ParameterSet(), watcher: {} }, (run) => run.bind(attempt));
   }
 
-  /** With NULL for every parameter, only these faults are sure to be the statement's own. */
   async checkNames(statement: ast.Statement): Promise<void> {
-    await this.describe(statement, ParameterSet.ofNulls()).catch((error: unknown) => {
-      if (!(error instanceof PleatError) || UNKNOWN_NAMES.includes(error.code)) throw error;
-    });
+    await this.describe(statement, ParameterSet.ofNulls()).catch(rethrowUnlessOfNulls);
   }
 
   createFunction(name: string, signature: FunctionSignature, body: UserFunction): void {
@@ -250,9 +247,12 @@ export class Session {
     const snapshot = database.begin();
     const { catalog } = state.transaction ?? snapshot;
     try {
-      if (statement.kind !== 'query') yield await this.run(statement, call);
+      if (statement.kind !== 'query') {
+        yield await this.run(statement, call);
+        return;
+      }
       // Rows that have been given out cannot be taken back, so only a start can be repeated, and no type may rest on a sample.
-      for (let mayRepeat = true; statement.kind === 'query'; mayRepeat = false) {
+      for (let mayRepeat = true; ; mayRepeat = false) {
         const run = this.startRun(catalog, call, new StatementFiles(true));
         snapshot.catalog = run.catalog;
         let failure: unknown;

@@ -1,5 +1,5 @@
 import type { View } from '../storage/catalog.js';
-import { PleatError, type Position, quoted, SqlState } from '../types/errors.js';
+import { PleatError, type Position, quoted, SqlState, unplacedMessage } from '../types/errors.js';
 import { foldName } from '../types/names.js';
 import { type Binding, type NamedRelation, Scope } from './scope.js';
 
@@ -17,7 +17,7 @@ export function bindView(view: View, binding: Binding, at?: Position): NamedRela
   } catch (error) {
     const isAboutNames =
       error instanceof PleatError && error.code.startsWith('42') && error.code !== SqlState.invalidObjectDefinition;
-    throw isAboutNames ? broken(error.message.replace(/ \(line \d+[^]*/, '')) : error;
+    throw isAboutNames ? broken(unplacedMessage(error)) : error;
   }
   const { plan, columns, names } = relation;
   if (view.ownNames.some((name, i) => foldName(name) !== foldName(names[i] ?? '')))

@@ -1,4 +1,5 @@
 // The views of information_schema, made from the catalog when they are read.
+import { isConstraint } from './table-sql.js';
 import type * as ast from '../parser/ast.js';
 import type { Catalog, CatalogEntry } from '../storage/catalog.js';
 import { indexBytes, keyOn, type Table, type TableColumn } from '../storage/table.js';
@@ -51,7 +52,7 @@ function constraintsOf({
   checks,
 }: Table): { name: string; type: string; columns: readonly string[] }[] {
   return [
-    ...indexes.filter(({ role }) => !role.endsWith('index')).map((key) => ({ ...key, type: key.role.toUpperCase() })),
+    ...indexes.filter(isConstraint).map((key) => ({ ...key, type: key.role.toUpperCase() })),
     ...foreignKeys.map((key) => ({ ...key, type: 'FOREIGN KEY' })),
     ...checks.map(({ name }) => ({ name, type: 'CHECK', columns: [] })),
   ];

@@ -53,10 +53,10 @@ export function checkExpansion(path: string, stored: number, expanded: number): 
   throw new PleatError(SqlState.programLimitExceeded, message);
 }
 
-function refuse(): Promise<never> {
-  const message = 'this connection has no access to files';
-  return Promise.reject(new PleatError(SqlState.insufficientPrivilege, message));
+export function refusingFiles(message: string): Files {
+  const refuse = (): Promise<never> => Promise.reject(new PleatError(SqlState.insufficientPrivilege, message));
+  return { openFile: refuse, openSeekable: refuse, listFolder: refuse, replaceFile: refuse };
 }
 
 /** For `fileAccess: false`. */
-export const NO_FILES: Files = { openFile: refuse, openSeekable: refuse, listFolder: refuse, replaceFile: refuse };
+export const NO_FILES = refusingFiles('this connection has no access to files');

@@ -1,4 +1,4 @@
-import { PleatError, SqlState } from '../types/errors.js';
+import { PleatError, SqlState, unplacedMessage } from '../types/errors.js';
 
 export function invalid(message: string): PleatError {
   return new PleatError(SqlState.invalidParameterValue, message);
@@ -38,8 +38,7 @@ export async function within<T>(place: string, action: () => T | Promise<T>): Pr
     return await action();
   } catch (cause) {
     if (!(cause instanceof PleatError)) throw cause;
-    const message =
-      cause.line === undefined ? cause.message : cause.message.replace(/ \(line \d+, column \d+\)\n.*\n.*$/, '');
+    const message = unplacedMessage(cause);
     const advised = ADVICE.reduce((text, [sql, own]) => text.replace(sql, own), message);
     throw new PleatError(cause.code as SqlState, `${place}: ${advised}`, undefined, { cause });
   }

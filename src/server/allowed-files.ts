@@ -1,7 +1,7 @@
 // The files of one folder, for clients. Relative paths start there, and no path or link leads out.
 import { realpath, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import type { Files } from '../platform/files.js';
+import { type Files, refusingFiles } from '../platform/files.js';
 import { explainingFailure } from '../platform/node-file-errors.js';
 import { nodeFiles } from '../platform/node-files.js';
 import { PleatError, quoted, SqlState } from '../types/errors.js';
@@ -21,13 +21,9 @@ function refusal(message: string): PleatError {
   return new PleatError(SqlState.insufficientPrivilege, message);
 }
 
-function refuse(): Promise<never> {
-  return Promise.reject(
-    refusal('the server allows no files; start it with --allow-files, or use COPY with STDIN or STDOUT'),
-  );
-}
-
-export const NO_FOLDER: Files = { openFile: refuse, openSeekable: refuse, listFolder: refuse, replaceFile: refuse };
+export const NO_FOLDER = refusingFiles(
+  'the server allows no files; start it with --allow-files, or use COPY with STDIN or STDOUT',
+);
 
 export async function filesWithin(given: string, readOnly: boolean): Promise<Files> {
   const folder = await explainingFailure('read', given, () => realpath(given));

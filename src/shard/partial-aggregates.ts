@@ -65,13 +65,13 @@ export function partialAggregation(view: View, { plan, columns }: QueryPlan): Pa
     let final = call && finalOf(call.name, call.column, part);
     if (averaged !== undefined) {
       const count = defined(names[columns.length + i]);
+      edits.push([item.at.offset, item.source.length, `total${averaged}`]);
       counts.push(`count${averaged}`);
       fields.push({ name: count, type: BIGINT });
       final = `sum(${part}) / nullif(sum(${quoteName(count)}), 0)`;
     } else if (grouping.keys.some(({ column }) => isSame(output, column))) keys.push((final = part));
     if (final === undefined) return undefined;
     finals.push(final);
-    if (averaged !== undefined) edits.push([item.at.offset, item.source.length, `total${averaged}`]);
   }
   // The counts come last, since GROUP BY may name positions.
   const last = defined(body.items.at(-1));

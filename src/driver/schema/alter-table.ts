@@ -1,4 +1,5 @@
 // ALTER TABLE. Adding, setting and converting columns write only those columns; the rest changes only the catalog.
+import { isConstraint } from '../../planner/table-sql.js';
 import type * as ast from '../../parser/ast.js';
 import { parseOne } from '../../parser/parse.js';
 import { quoteName } from '../../parser/quote.js';
@@ -59,7 +60,7 @@ function withoutColumn(table: Table, name: string): Table {
 }
 
 function withoutConstraint(table: Table, { text, at }: ast.Name, ifExists: boolean): Table {
-  const keys = table.indexes.filter(({ role }) => !role.endsWith('index'));
+  const keys = table.indexes.filter(isConstraint);
   const all = [...keys, ...table.checks, ...table.foreignKeys];
   const dropped = all.find(({ name }) => foldName(name) === foldName(text));
   if (!dropped && !ifExists)

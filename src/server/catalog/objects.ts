@@ -1,4 +1,5 @@
 // Pleat's tables, views, indexes and constraints as PostgreSQL's catalog would list them, each with an OID.
+import { isConstraint } from '../../planner/table-sql.js';
 import { quoteName } from '../../parser/quote.js';
 import { RESERVED_WORDS } from '../../parser/tokens.js';
 import { columnsOfEntry } from '../../planner/information-schema.js';
@@ -79,14 +80,12 @@ function constraintsOf(table: Table, catalog: Catalog, ids: ObjectIds): Constrai
     ...{ oid: ids.of(table.name, 'constraint', name), name },
     ...{ tableOid: ids.of(table.name), indexOid: 0, keys: numbersOf(table, columns) },
   });
-  const keys = table.indexes
-    .filter(({ role }) => !role.endsWith('index'))
-    .map(({ name, role, columns }): Constraint => ({
-      ...common(name, columns),
-      type: role === 'unique' ? 'u' : 'p',
-      indexOid: ids.of(table.name, 'index', name),
-      definition: `${role.toUpperCase()} ${listOf(columns)}`,
-    }));
+  const keys = table.indexes.filter(isConstraint).map(({ name, role, columns }): Constraint => ({
+    ...common(name, columns),
+    type: role === 'unique' ? 'u' : 'p',
+    indexOid: ids.of(table.name, 'index', name),
+    definition: `${role.toUpperCase()} ${listOf(columns)}`,
+  }));
   const references = table.foreignKeys.flatMap((key): Constraint[] => {
     const parent = catalog.find(key.parent);
     if (parent?.kind !== 'table') return [];

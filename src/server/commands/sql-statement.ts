@@ -1,4 +1,5 @@
 // A client's statement that Pleat runs: its translation, and what PostgreSQL would say about it.
+import { rethrowUnlessOfNulls } from '../../driver/call-options.js';
 import type { Connection } from '../../driver/connection.js';
 import { type Parameter, ParameterSet, toLiteral } from '../../driver/parameters.js';
 import type { Result, ResultColumn } from '../../driver/result.js';
@@ -118,10 +119,7 @@ export class SqlStatement {
       known[number - 1] === undefined
         ? { ...literal(null, NULL_TYPE), onNeed: (type) => (needed[number - 1] ??= type) }
         : toLiteral(known[number - 1], `parameter $${number}`);
-    await this.bind(literalOf).catch((error: unknown) => {
-      // Any other fault may be that of a NULL, and otherwise shows when the statement runs.
-      if (!(error instanceof PleatError) || ['42P01', '42703'].includes(error.code)) throw error;
-    });
+    await this.bind(literalOf).catch(rethrowUnlessOfNulls);
     return needed;
   }
 
